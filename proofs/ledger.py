@@ -13,7 +13,8 @@ from functools import cache
 from math import inf
 
 from cvm_ref.claims import _claim5, _exact_checks
-from cvm_ref.claims._check import CLAIMS, Check
+from cvm_ref.claims.check import CLAIMS, Check
+from cvm_ref.common import limits
 from proofs.assumptions import ASSUMPTIONS
 from proofs.bounded import CHECKS
 from proofs.obligations import OBLIGATIONS
@@ -99,7 +100,7 @@ def _exact(claim: str) -> Iterator[Row]:
 
 
 def _streams(claim: str) -> str:
-    furthest = min(_claim5.EXACT_UP_TO if claim == "5" else inf, _exact_checks.MAX_LENGTH)
+    furthest = min(_claim5.EXACT_UP_TO if claim == "5" else inf, limits.MAX_EXHAUSTIVE)
     default = min(_exact_checks.DEFAULT_LENGTH, furthest)
     text = f"`cvm-ref claims`: every stream of up to {default} items"
     if furthest > default:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from cvm_ref.cli._app import run
+from cvm_ref.cli.app import run
 
 settings.register_profile(
     "seeded",

@@ -1,6 +1,6 @@
 """Checks of each claim in the proof of Theorem 2: exact on short streams, sampled on long ones."""
 
-from cvm_ref.claims._check import Check, Report
 from cvm_ref.claims._suite import check_claims
+from cvm_ref.claims.check import Check, Report
 
 __all__ = ["Check", "Report", "check_claims"]

@@ -6,11 +6,11 @@ from fractions import Fraction
 from itertools import pairwise
 
 from cvm_ref.claims._bounds import exp, fills, float_sum_of_fills, sum_of_fills
-from cvm_ref.claims._check import Check
 from cvm_ref.claims._exact import Case
 from cvm_ref.claims._runs import Runs
 from cvm_ref.claims._setting import Setting
 from cvm_ref.claims._states import Distribution, Laws
+from cvm_ref.claims.check import Check
 
 _UNION = "Pr[Bad₂] ≤ Σ_j Pr[Bin(|S_j|, 2^-ℓ) ≥ T]"
 

@@ -5,12 +5,12 @@ from fractions import Fraction
 from itertools import islice, pairwise
 from math import ldexp
 
-from cvm_ref.claims._check import Check
 from cvm_ref.claims._exact import Case
 from cvm_ref.claims._runs import SIMULATOR, Runs
 from cvm_ref.claims._setting import Setting
 from cvm_ref.claims._states import Laws
-from cvm_ref.paper._types import FAIL
+from cvm_ref.claims.check import Check
+from cvm_ref.paper.types import FAIL
 
 VISIBLE_UP_TO = 10  # Past this thresh, ⊥ is too rare to be counted.
 

@@ -5,17 +5,17 @@ from fractions import Fraction
 from itertools import islice
 from random import Random
 
-from cvm_ref.claims._check import Check
 from cvm_ref.claims._claim3 import VISIBLE_UP_TO
 from cvm_ref.claims._exact import Case
 from cvm_ref.claims._runs import TRANSCRIPTION, Runs
 from cvm_ref.claims._setting import Setting
 from cvm_ref.claims._states import Laws
 from cvm_ref.claims._statistics import Judge
+from cvm_ref.claims.check import Check
 from cvm_ref.paper import algorithms
-from cvm_ref.paper._types import FAIL, Item, OrderedSet
 from cvm_ref.paper.coins import RandomCoins
-from cvm_ref.relatives._catalogue import Halving
+from cvm_ref.paper.types import FAIL, Item, OrderedSet
+from cvm_ref.relatives import Halving
 
 _NO_LIKELIER = "Pr[Error ∩ ¬Fail] ≤ Pr[Error₂]"
 

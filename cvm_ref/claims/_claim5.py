@@ -10,16 +10,16 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from cvm_ref.claims._check import SEVERITY, Check
 from cvm_ref.claims._exact import Case
-from cvm_ref.claims._heights import LazyBits
 from cvm_ref.claims._runs import TRANSCRIPTION
 from cvm_ref.claims._setting import Stream, spell
 from cvm_ref.claims._statistics import ALPHA, Judge
-from cvm_ref.laws._merge import Merger
+from cvm_ref.claims.check import SEVERITY, Check
+from cvm_ref.claims.heights import LazyBits
+from cvm_ref.laws.merge import Merger
 from cvm_ref.paper import algorithms
-from cvm_ref.paper._types import Item
 from cvm_ref.paper.coins import Coins, RandomCoins
+from cvm_ref.paper.types import Item
 
 EXACT_UP_TO: Final = 5  # Algorithm 3 has (m + 1)^m states on m distinct items.
 _LEVELS = 3

@@ -6,17 +6,18 @@ from fractions import Fraction
 from random import Random
 from typing import NamedTuple
 
-from cvm_ref.claims._check import Check
 from cvm_ref.claims._claim5 import State3
 from cvm_ref.claims._exact import Case
-from cvm_ref.claims._heights import HeightCoins, LazyBits, tossed
 from cvm_ref.claims._runs import TRANSCRIPTION, wrong
 from cvm_ref.claims._setting import Setting
 from cvm_ref.claims._states import Distribution, State, run
 from cvm_ref.claims._statistics import Judge
+from cvm_ref.claims.check import Check
+from cvm_ref.claims.heights import HeightCoins, LazyBits, tossed
+from cvm_ref.common.progress import ignore
 from cvm_ref.paper import algorithms
-from cvm_ref.paper._types import Item, OrderedSet, Watch, ignore, level
 from cvm_ref.paper.coins import Coins, RandomCoins
+from cvm_ref.paper.types import Item, OrderedSet, Watch, level
 
 
 class Coupled(NamedTuple):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Final, Self
 
-from cvm_ref.claims._check import SEVERITY, Check, Relation, Status
 from cvm_ref.claims._setting import Setting, Stream
+from cvm_ref.claims.check import SEVERITY, Check, Relation, Status
 
 PATHS: Final = "every coin path"
 SUMS: Final = "exact sums"

@@ -6,16 +6,16 @@ from functools import partial
 from typing import Final
 
 from cvm_ref.claims import _bad, _claim3, _claim4, _claim5, _claim6, _coupling, _theorem2
-from cvm_ref.claims._check import Check
 from cvm_ref.claims._exact import PATHS, SUMS, Case, sweep
 from cvm_ref.claims._setting import Setting, Stream
 from cvm_ref.claims._states import EVERY_PATH_UP_TO, Prefixes, laws_at
-from cvm_ref.laws._renaming import up_to_renaming
-from cvm_ref.paper._types import Progress, ignore
+from cvm_ref.claims.check import Check
+from cvm_ref.common.limits import MAX_EXHAUSTIVE
+from cvm_ref.common.progress import Progress, ignore
+from cvm_ref.laws.renaming import up_to_renaming
 from cvm_ref.paper.coins import HALF
 
 DEFAULT_LENGTH: Final = 5
-MAX_LENGTH: Final = 7
 MAX_DISTINCT_IN_SUMS: Final = 20_000  # An exact binomial sum takes F0² bit operations.
 
 
@@ -39,7 +39,7 @@ def on_the_head_of(
 ) -> Iterator[Check]:
     """As much of the beginning of one stream as each exact method can take."""
     epsilons = [epsilon] if thresh else sorted({epsilon, HALF})  # A small ε leaves Claim 6 vacuous.
-    yield from _first_two([stream.head(12, MAX_LENGTH)], None, thresh, epsilons, progress)
+    yield from _first_two([stream.head(12, MAX_EXHAUSTIVE)], None, thresh, epsilons, progress)
     yield from _third([stream.head(_claim5.EXACT_UP_TO)], None, progress)
 
 

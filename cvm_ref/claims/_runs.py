@@ -6,7 +6,7 @@ from typing import Final, TypeAlias
 
 from cvm_ref.claims._setting import Setting
 from cvm_ref.claims._statistics import Judge
-from cvm_ref.paper._types import FAIL, Fail
+from cvm_ref.paper.types import FAIL, Fail
 
 Outcome: TypeAlias = tuple[float | Fail, int]  # A run's output, and its last level.
 

@@ -9,14 +9,14 @@ from typing import Final
 import numpy as np
 
 from cvm_ref.claims import _bad, _claim3, _claim4, _claim5, _claim6, _coupling, _theorem2
-from cvm_ref.claims._check import Check
 from cvm_ref.claims._runs import SIMULATOR, TRANSCRIPTION, Outcome, Runs
 from cvm_ref.claims._setting import Setting, Stream
 from cvm_ref.claims._states import laws_at, run
 from cvm_ref.claims._statistics import trials_to_resolve
+from cvm_ref.claims.check import Check
+from cvm_ref.common.progress import Progress
 from cvm_ref.laws import exact_law, law_without_repeats
 from cvm_ref.paper import algorithms
-from cvm_ref.paper._types import Progress
 from cvm_ref.paper.coins import HALF, RandomCoins
 from cvm_ref.simulate import simulate
 

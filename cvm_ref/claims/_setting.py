@@ -11,8 +11,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cvm_ref.paper._types import Item
-from cvm_ref.simulate._stream import Prepared, prepare
+from cvm_ref.paper.types import Item
+from cvm_ref.simulate.stream import Prepared, prepare
 
 
 @dataclass(frozen=True, eq=False)

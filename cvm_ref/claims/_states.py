@@ -7,13 +7,13 @@ from functools import partial
 from typing import Final, Generic, NamedTuple
 
 from cvm_ref.claims._setting import Setting
-from cvm_ref.laws._law import in_range
-from cvm_ref.laws._merge import Merger
-from cvm_ref.laws._paths import H, path_law
+from cvm_ref.laws.law import in_range
+from cvm_ref.laws.merge import Merger
+from cvm_ref.laws.paths import H, path_law
 from cvm_ref.paper import algorithms
-from cvm_ref.paper._types import FAIL, Fail, Item, OrderedSet, level
 from cvm_ref.paper.coins import Coins
-from cvm_ref.relatives._catalogue import Halving
+from cvm_ref.paper.types import FAIL, Fail, Item, OrderedSet, level
+from cvm_ref.relatives import Halving
 
 EVERY_PATH_UP_TO: Final = 5  # Longer streams merge states.
 

@@ -8,9 +8,9 @@ from typing import Final
 import numpy as np
 from scipy.stats import fisher_exact
 
-from cvm_ref.claims._check import Check, Relation, Status
 from cvm_ref.claims._setting import Setting, Stream
-from cvm_ref.simulate._interval import interval
+from cvm_ref.claims.check import Check, Relation, Status
+from cvm_ref.simulate.interval import interval
 
 ALPHA: Final = 5e-9  # Each check's false-alarm rate. A run has fewer than 200 checks.
 _RESOLUTION = 0.5  # An equality holds only if being off by this share is ruled out.

@@ -7,18 +7,19 @@ from random import Random
 import numpy as np
 
 from cvm_ref.claims import _exact_checks as exact
-from cvm_ref.claims._check import CLAIMS, Check, Report
-from cvm_ref.claims._errata import errata
 from cvm_ref.claims._sampled_checks import SMALL, Sampler
 from cvm_ref.claims._setting import Setting, Stream, numbered
 from cvm_ref.claims._statistics import ALPHA
-from cvm_ref.paper._run import resolve_seed
-from cvm_ref.paper._types import InputError, Item, Progress, ignore
+from cvm_ref.claims.check import CLAIMS, Check, Report
+from cvm_ref.claims.errata import errata
+from cvm_ref.common.arguments import InputError, Number, proportion, resolve_seed, whole
+from cvm_ref.common.limits import MAX_CLAIMS_TRIALS, MAX_EXHAUSTIVE
+from cvm_ref.common.progress import Progress, ignore
 from cvm_ref.paper.coins import HALF
-from cvm_ref.paper.thresh import Number, proportion, threshold, whole
-from cvm_ref.simulate._examples import example
+from cvm_ref.paper.thresh import threshold
+from cvm_ref.paper.types import Item
+from cvm_ref.simulate.examples import example
 
-_MAX_TRIALS = 10**6
 _WORK = 15 * 10**6  # For each built-in stream; the caller's one stream gets ten times as much.
 _M = 10**6
 _DISTINCT = {
@@ -53,13 +54,13 @@ def check_claims(
     epsilon, delta = proportion("epsilon", epsilon), proportion("delta", delta)
     if thresh is not None:
         thresh = whole("thresh", thresh, least=1)
-    if trials is not None and whole("trials", trials, least=1) > _MAX_TRIALS:
+    if trials is not None and whole("trials", trials, least=1) > MAX_CLAIMS_TRIALS:
         raise InputError(
-            f"claims runs at most {_MAX_TRIALS:,} trials a check; for more, use simulate"
+            f"claims runs at most {MAX_CLAIMS_TRIALS:,} trials a check; for more, use simulate"
         )
-    if exhaustive is not None and whole("exhaustive", exhaustive, least=1) > exact.MAX_LENGTH:
+    if exhaustive is not None and whole("exhaustive", exhaustive, least=1) > MAX_EXHAUSTIVE:
         raise InputError(
-            f"exhaustive goes up to {exact.MAX_LENGTH} items; for one longer stream, "
+            f"exhaustive goes up to {MAX_EXHAUSTIVE} items; for one longer stream, "
             "give that stream to claims or to law"
         )
     seed = resolve_seed(seed)
@@ -122,7 +123,7 @@ def _on(
     summed = stream.head(stream.m, exact.MAX_DISTINCT_IN_SUMS)
     if summed.m > 12:  # Otherwise the checks above have covered it.
         yield from exact.arithmetic(_settings(summed, epsilon, delta, thresh)[-1])
-    head, tiny = stream.head(24, 12), stream.head(exact.MAX_LENGTH)
+    head, tiny = stream.head(24, 12), stream.head(MAX_EXHAUSTIVE)
     if thresh is None or thresh > head.F0:
         at, tiny_at = Setting(head, head.F0 // 2 + 1, HALF), Setting(tiny, 2, HALF)
     else:

@@ -5,15 +5,15 @@ from fractions import Fraction
 
 from cvm_ref.claims import _claim3
 from cvm_ref.claims._bounds import float_sum_of_fills, float_sum_of_misses
-from cvm_ref.claims._check import Check
 from cvm_ref.claims._exact import Case
 from cvm_ref.claims._runs import TRANSCRIPTION, Runs
 from cvm_ref.claims._setting import Setting
 from cvm_ref.claims._states import Laws
 from cvm_ref.claims._statistics import Judge
+from cvm_ref.claims.check import Check
 from cvm_ref.paper import algorithms
-from cvm_ref.paper._types import FAIL, Item, OrderedSet
 from cvm_ref.paper.coins import Coins
+from cvm_ref.paper.types import FAIL, Item, OrderedSet
 
 
 def exact(at: Setting, laws: Laws) -> Iterator[Case]:

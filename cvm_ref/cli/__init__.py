@@ -1,5 +1,5 @@
 """The `cvm-ref` command. Its flags and JSON are public; the modules here are not."""
 
-from cvm_ref.cli._app import main
+from cvm_ref.cli.app import main
 
 __all__ = ["main"]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import BinaryIO
 
-from cvm_ref.paper._types import InputError
+from cvm_ref.common.arguments import InputError
 
 _CHUNK = 1 << 16
 _MARKS = {  # UTF-32's first: its little-endian mark begins with UTF-16's.

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-from cvm_ref.relatives._catalogue import ALGORITHMS
+from cvm_ref.run.catalogue import ALGORITHMS
 
 EPSILON, DELTA = "0.1", "0.05"
 

@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from time import monotonic
 
-from cvm_ref._printable import as_text
-from cvm_ref.paper._types import InputError, Progress
+from cvm_ref.common.arguments import InputError
+from cvm_ref.common.printable import as_text
+from cvm_ref.common.progress import Progress
 
 _QUIET_SECONDS = 5  # Between progress lines in a log, where nothing can be redrawn.
 

@@ -10,11 +10,12 @@ from unicodedata import category, normalize
 
 from cvm_ref.cli._decode import Decoder
 from cvm_ref.cli._output import note
-from cvm_ref.paper._types import InputError, Progress
+from cvm_ref.common.arguments import InputError
+from cvm_ref.common.limits import MAX_ITEM_LENGTH
+from cvm_ref.common.progress import Progress
 
 _LINE_END = re.compile("[\r\n\x85\u2028\u2029]")
 _SPACE = re.compile(r"\s")
-_LONGEST_ITEM = 1 << 22
 # Beside white space: a zero-width space, and the Ctrl-Z that ends an old DOS file.
 _PADDING = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\x1a"
 
@@ -66,9 +67,11 @@ class Source:
         for text in self._text():
             *whole, rest = separator.split(rest + text)
             yield from whole
-            if len(rest) > _LONGEST_ITEM:
+            if len(rest) > MAX_ITEM_LENGTH:
                 hint = "" if self._words else "; items go one a line, or use --words"
-                raise InputError(f"{self.name} has an item over {_LONGEST_ITEM:,} characters{hint}")
+                raise InputError(
+                    f"{self.name} has an item over {MAX_ITEM_LENGTH:,} characters{hint}"
+                )
         yield rest
         if self._decoder.legacy and not self._noted:
             self._noted = True

@@ -1,9 +1,9 @@
 """Exact distributions of the algorithms' outputs, and the thresholds that follow from them."""
 
 from cvm_ref.laws._exact import exact_law
-from cvm_ref.laws._law import Law
 from cvm_ref.laws._no_repeats import FloatLaw, law_without_repeats
-from cvm_ref.laws._thresholds import Thresholds, TooSmall, thresholds
+from cvm_ref.laws.law import Law
+from cvm_ref.laws.sizes import Thresholds, TooSmall, thresholds
 
 __all__ = [
     "FloatLaw",

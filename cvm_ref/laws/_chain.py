@@ -8,8 +8,8 @@ from math import comb
 
 import numpy as np
 
+from cvm_ref.common.progress import Progress
 from cvm_ref.laws._binomial import Floats
-from cvm_ref.paper._types import Progress
 
 _TINY = 1e-100  # Dropped: it changes no digit, and products of such numbers are slow.
 

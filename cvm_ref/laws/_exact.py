@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from cvm_ref.laws._cost import LIMIT, cost
+from cvm_ref.common.arguments import InputError, Number
+from cvm_ref.common.progress import Progress, ignore
 from cvm_ref.laws._finite import finite_law
-from cvm_ref.laws._law import Law
 from cvm_ref.laws._retry import retry_law
-from cvm_ref.paper._types import InputError, Item, Progress, ignore
-from cvm_ref.paper.thresh import Number
-from cvm_ref.relatives._catalogue import HALVING, resolve_algorithm, thresh_for
+from cvm_ref.laws.cost import LIMIT, cost
+from cvm_ref.laws.law import Law
+from cvm_ref.paper.types import Item
+from cvm_ref.run.catalogue import HALVING, resolve_algorithm, thresh_for
 
 
 def exact_law(

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from math import comb
 
-from cvm_ref.laws._law import Law
+from cvm_ref.common.progress import Progress
 from cvm_ref.laws._states import SIZE, Weights, moves, offered, subsets, take_full, without
-from cvm_ref.paper._types import Item, Progress
+from cvm_ref.laws.law import Law
+from cvm_ref.paper.types import Item
 
 
 def finite_law(stream: Sequence[Item], thresh: int, algorithm: str, progress: Progress) -> Law:

@@ -5,17 +5,16 @@ from fractions import Fraction
 from math import exp, fsum, log, log1p, log10
 from typing import Literal, NamedTuple, TypeAlias
 
-from cvm_ref.laws._cost import LIMIT, cost
+from cvm_ref.common.arguments import InputError, Number, proportion, whole
+from cvm_ref.common.limits import MAX_DISTINCT, MAX_THRESH
+from cvm_ref.common.progress import Progress, ignore
 from cvm_ref.laws._exact import exact_law
-from cvm_ref.laws._law import in_range, log10_of
-from cvm_ref.paper._types import InputError, Progress, ignore
-from cvm_ref.paper.thresh import Number, proportion, whole
-from cvm_ref.relatives._catalogue import HALVING, resolve_algorithm, thresh_for
+from cvm_ref.laws.cost import LIMIT, cost
+from cvm_ref.laws.law import in_range, log10_of
+from cvm_ref.run.catalogue import HALVING, resolve_algorithm, thresh_for
 
 Method: TypeAlias = Literal["enumeration", "chain", "closed-form"]
 
-MAX_DISTINCT = 10**15  # Floats hold every integer up to here.
-MAX_THRESH = 10**9
 MAX_CHAIN_THRESH = 32  # Above it, Pr[Fail] is below 10^-8 for every length.
 _QUICK = LIMIT / 50
 _LISTED = 1e-15

@@ -12,9 +12,10 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import count
 
-from cvm_ref.laws._law import Law
+from cvm_ref.common.progress import Progress
 from cvm_ref.laws._states import SIZE, Weights, moves, offered, take_full, without
-from cvm_ref.paper._types import Item, Progress
+from cvm_ref.laws.law import Law
+from cvm_ref.paper.types import Item
 
 OMITTED_BITS = 64  # The outputs that are not listed have probability under 2^-64 in all.
 

@@ -8,7 +8,7 @@ in such items are one state. Weights are integers: their common denominator is t
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from cvm_ref.paper._types import Item
+from cvm_ref.paper.types import Item
 
 Weights: TypeAlias = dict[int, int]
 

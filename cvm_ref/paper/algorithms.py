@@ -11,8 +11,8 @@ from fractions import Fraction
 
 from icontract import ensure, require
 
-from cvm_ref.paper._types import FAIL, Fail, Item, OrderedSet, Watch, Watch3
 from cvm_ref.paper.coins import HALF, Coins
+from cvm_ref.paper.types import FAIL, Fail, Item, OrderedSet, Watch, Watch3
 
 
 @require(lambda thresh: thresh >= 1)

@@ -4,7 +4,7 @@ from fractions import Fraction
 from random import Random
 from typing import Final
 
-from cvm_ref.paper._types import Item
+from cvm_ref.paper.types import Item
 
 HALF: Final = Fraction(1, 2)
 

@@ -10,9 +10,10 @@ from functools import partial
 
 import icontract
 
+from cvm_ref.common.progress import ignore
 from cvm_ref.paper import algorithms
-from cvm_ref.paper._types import FAIL, Fail, Item, OrderedSet, Watch, Watch3, ignore
 from cvm_ref.paper.coins import Coins
+from cvm_ref.paper.types import FAIL, Fail, Item, OrderedSet, Watch, Watch3
 
 # Whoever asks for these gets them, even under `python -O`.
 require = partial(icontract.require, enabled=True)

@@ -1,18 +1,13 @@
 """Line 1's thresh, with its ceiling decided exactly."""
 
-import operator
-from decimal import Context, Decimal, InvalidOperation
+from decimal import Context, Decimal
 from fractions import Fraction
 from math import ceil
-from typing import SupportsIndex, TypeAlias
 
 from icontract import ensure
 
-from cvm_ref.paper._types import InputError
-
-Number: TypeAlias = float | str | Decimal | Fraction
-
-_MAX_PLACES = 400  # Past any float, and short of a logarithm that takes seconds.
+from cvm_ref.common.arguments import InputError as InputError
+from cvm_ref.common.arguments import Number, proportion, whole
 
 
 @ensure(lambda result: result > 36)  # 12/ε² > 12 and log(8m/δ) > 3.
@@ -45,26 +40,3 @@ def _ln_bounds(x: Fraction, digits: int) -> tuple[Fraction, Fraction]:
     top, bottom = (Fraction(Context(digits).ln(Decimal(n))) for n in x.as_integer_ratio())
     error = (top + bottom) / 10 ** (digits - 1)
     return top - bottom - error, top - bottom + error
-
-
-def proportion(name: str, value: Number) -> Fraction:
-    """ε or δ as the exact number that was written, which must lie in (0, 1)."""
-    try:
-        number = value if isinstance(value, Fraction) else Decimal(str(value))
-        inside = 0 < number < 1
-    except InvalidOperation:
-        inside = False
-    if not inside:
-        raise InputError(f"{name} must be a number strictly between 0 and 1, not {value!r}")
-    if isinstance(number, Decimal) and -int(number.as_tuple().exponent) > _MAX_PLACES:
-        raise InputError(f"{name} has more than {_MAX_PLACES} decimal places")
-    return Fraction(number)
-
-
-def whole(name: str, value: object, *, least: int) -> int:
-    """An argument that must be an integer, `least` or more."""
-    if isinstance(value, SupportsIndex) and not isinstance(value, bool):
-        number = operator.index(value)
-        if number >= least:
-            return number
-    raise InputError(f"{name} must be an integer, {least} or more, not {value!r}")

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from cvm_ref.paper._types import Fail, Item, OrderedSet
 from cvm_ref.paper.coins import Coins
 from cvm_ref.paper.contracts import ensure, exact_below_thresh, is_power_of_half, require
+from cvm_ref.paper.types import Fail, Item, OrderedSet
+from cvm_ref.relatives import Halving
 from cvm_ref.relatives import half as _half
 from cvm_ref.relatives import knuth_d as _knuth_d
 from cvm_ref.relatives import retry as _retry
-from cvm_ref.relatives._catalogue import Halving
 
 
 @require(lambda X, S: X <= S, "X ⊆ S_i")

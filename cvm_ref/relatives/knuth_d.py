@@ -6,8 +6,8 @@ from itertools import count
 
 from icontract import ensure, require
 
-from cvm_ref.paper._types import Item
 from cvm_ref.paper.coins import Coins
+from cvm_ref.paper.types import Item
 
 
 class Buffer(dict[Item, tuple[float, int]]):

@@ -7,8 +7,9 @@ from typing import Final
 
 from icontract import ensure
 
-from cvm_ref.paper._types import InputError, Item
+from cvm_ref.common.arguments import InputError
 from cvm_ref.paper.coins import Coins
+from cvm_ref.paper.types import Item
 
 PRIME: Final = 2**61 - 1
 

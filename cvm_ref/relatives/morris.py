@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from icontract import ensure
 
-from cvm_ref.paper._types import Item
 from cvm_ref.paper.coins import Coins
+from cvm_ref.paper.types import Item
 
 
 @ensure(lambda result: (result + 1).bit_count() == 1)

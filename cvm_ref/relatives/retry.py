@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from icontract import ensure, require
 
-from cvm_ref.paper._types import Item, OrderedSet, Watch
 from cvm_ref.paper.coins import HALF, Coins
+from cvm_ref.paper.types import Item, OrderedSet, Watch
 
 
 @require(lambda thresh: thresh >= 1)

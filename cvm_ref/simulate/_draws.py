@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import SFC64, Generator, SeedSequence
 from numpy.typing import ArrayLike, NDArray
 
-from cvm_ref.simulate._stream import Ints
+from cvm_ref.simulate.stream import Ints
 
 
 def generator(seed: int, *place: int) -> Generator:

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from cvm_ref.paper._types import FAIL, Fail
+from cvm_ref.paper.types import FAIL, Fail
 from cvm_ref.simulate._baselines import MinHash, Morris
 from cvm_ref.simulate._jump import Jump
 from cvm_ref.simulate._knuth_d import LockstepD, WalkD
 from cvm_ref.simulate._lockstep import Lockstep
-from cvm_ref.simulate._stream import Ints, Prepared
 from cvm_ref.simulate._walk import FAILED
+from cvm_ref.simulate.stream import Ints, Prepared
 
 Output: TypeAlias = int | float | Fail
 # |X| and the level for a halving algorithm; for any other, its output and None.

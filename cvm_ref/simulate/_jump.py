@@ -12,8 +12,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from cvm_ref.simulate._draws import admitted, thin
-from cvm_ref.simulate._stream import Floats, Ints, Pattern
 from cvm_ref.simulate._walk import FAILED, walk
+from cvm_ref.simulate.stream import Floats, Ints, Pattern
 
 # These set the speed and what a seed gives. The law does not depend on them.
 _SLOTS = 1 << 15  # In a block of trials, so that its arrays stay in cache.

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from cvm_ref.simulate._draws import admitted
-from cvm_ref.simulate._stream import Ints, Pattern
+from cvm_ref.simulate.stream import Ints, Pattern
 
 
 def walk_d(rng: Generator, pattern: Pattern, s: int, marks: Ints) -> NDArray[np.float64]:

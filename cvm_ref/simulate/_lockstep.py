@@ -5,8 +5,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from cvm_ref.simulate._draws import random_bytes
-from cvm_ref.simulate._stream import Ints, Pattern
 from cvm_ref.simulate._walk import FAILED
+from cvm_ref.simulate.stream import Ints, Pattern
 
 
 class Lockstep:

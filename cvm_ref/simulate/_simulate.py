@@ -3,20 +3,17 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from typing import Final
 
 import numpy as np
 
-from cvm_ref._estimate import buffer_size
-from cvm_ref.paper._run import resolve_seed
-from cvm_ref.paper._types import Fail, InputError, Item, Progress, ignore
-from cvm_ref.paper.thresh import Number, whole
-from cvm_ref.relatives._catalogue import resolve_algorithm
+from cvm_ref.common.arguments import InputError, Number, resolve_seed, whole
+from cvm_ref.common.limits import MAX_TRIALS
+from cvm_ref.common.progress import Progress, ignore
+from cvm_ref.paper.types import Fail, Item
+from cvm_ref.run.catalogue import buffer_size, resolve_algorithm
 from cvm_ref.simulate._engines import engine_for, outputs
 from cvm_ref.simulate._spread import Job, run_blocks
-from cvm_ref.simulate._stream import Prepared, prepare
-
-MAX_TRIALS: Final = 10**7  # Their results take about half a gigabyte.
+from cvm_ref.simulate.stream import Prepared, prepare
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,8 @@ from uuid import uuid4
 
 import numpy as np
 
-from cvm_ref.paper._types import InputError, Progress
+from cvm_ref.common.arguments import InputError
+from cvm_ref.common.progress import Progress
 from cvm_ref.simulate._draws import generator
 from cvm_ref.simulate._engines import Block, Engine
 

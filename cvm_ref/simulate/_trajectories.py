@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.random import Generator
 
-from cvm_ref.paper._run import resolve_seed
-from cvm_ref.paper._types import Fail, InputError, Item, Progress, ignore
-from cvm_ref.paper.thresh import Number, whole
-from cvm_ref.relatives._catalogue import resolve_algorithm
+from cvm_ref.common.arguments import InputError, Number, resolve_seed, whole
+from cvm_ref.common.progress import Progress, ignore
+from cvm_ref.paper.types import Fail, Item
+from cvm_ref.run.catalogue import resolve_algorithm
 from cvm_ref.simulate._baselines import min_hash, morris
 from cvm_ref.simulate._draws import generator
 from cvm_ref.simulate._engines import Block, outputs
 from cvm_ref.simulate._knuth_d import walk_d
 from cvm_ref.simulate._simulate import read
-from cvm_ref.simulate._stream import Ints, Prepared
 from cvm_ref.simulate._walk import walk
+from cvm_ref.simulate.stream import Ints, Prepared
 
 _POINTS = 500
 _MAX_RUNS = 10**4

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from cvm_ref.simulate._draws import admitted, thin
-from cvm_ref.simulate._stream import Ints, Pattern
+from cvm_ref.simulate.stream import Ints, Pattern
 
 FAILED: Final = -1  # In place of |X|, after ⊥.
 

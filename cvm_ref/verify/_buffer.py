@@ -7,7 +7,7 @@ from itertools import product
 from math import e, inf, log, log2
 from typing import Final
 
-from cvm_ref.laws._thresholds import afp_thresh
+from cvm_ref.laws.sizes import afp_thresh
 from cvm_ref.verify._case import Batch, Case
 from cvm_ref.verify._examine import Examination
 from cvm_ref.verify._plan import padded

@@ -9,7 +9,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from math import ceil
 
-from cvm_ref.paper._types import InputError, Progress
+from cvm_ref.common.arguments import InputError
+from cvm_ref.common.progress import Progress
 from cvm_ref.verify._case import Batch, Case, Runner
 from cvm_ref.verify._compare import Observation, compare
 from cvm_ref.verify._evidence import Evidence, Trial

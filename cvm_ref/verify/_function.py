@@ -16,7 +16,7 @@ from random import Random
 from time import process_time
 from typing import Any, TypeAlias
 
-from cvm_ref.paper._types import FAIL
+from cvm_ref.paper.types import FAIL
 from cvm_ref.verify._case import BOTTOM, Batch, Case, Walk, as_output
 from cvm_ref.verify._lazy import UNSTEADY, Choices, Trail
 from cvm_ref.verify._report import HangError, TargetError

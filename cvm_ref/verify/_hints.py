@@ -5,9 +5,9 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Final
 
-from cvm_ref.laws._paths import path_law
-from cvm_ref.paper._types import Item
+from cvm_ref.laws.paths import path_law
 from cvm_ref.paper.coins import HALF, Coins
+from cvm_ref.paper.types import Item
 from cvm_ref.verify._case import BOTTOM, Case
 from cvm_ref.verify._compare import compare
 from cvm_ref.verify._evidence import Evidence, Trial

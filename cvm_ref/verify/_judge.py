@@ -6,8 +6,8 @@ from functools import partial
 from math import fsum
 from time import sleep
 
-from cvm_ref.paper._types import FAIL
 from cvm_ref.paper.thresh import threshold
+from cvm_ref.paper.types import FAIL
 from cvm_ref.verify import _buffer, _plan
 from cvm_ref.verify._case import BOTTOM, Case
 from cvm_ref.verify._command import CommandRunner

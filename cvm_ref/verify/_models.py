@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from cvm_ref.laws import exact_law, law_without_repeats
-from cvm_ref.paper._types import FAIL
+from cvm_ref.paper.types import FAIL
 from cvm_ref.simulate import simulate
 from cvm_ref.verify._case import BOTTOM, Case
 from cvm_ref.verify._plan import MOST_PROBES, SHARES

@@ -5,7 +5,7 @@ from functools import cache
 from random import Random
 from typing import Final
 
-from cvm_ref.laws._renaming import up_to_renaming
+from cvm_ref.laws.renaming import up_to_renaming
 from cvm_ref.paper.thresh import threshold
 from cvm_ref.verify._case import Batch, Case
 from cvm_ref.verify._report import Stream

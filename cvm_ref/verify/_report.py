@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Final, Literal, TypeAlias
 
-from cvm_ref.paper._types import Fail, InputError
+from cvm_ref.common.arguments import InputError
+from cvm_ref.paper.types import Fail
 
 Method: TypeAlias = Literal["exact", "statistical"]
 Relation: TypeAlias = Literal["=", ">", "impossible"]

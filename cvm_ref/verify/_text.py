@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import ceil, floor, log10
 
-from cvm_ref._printable import as_text
-from cvm_ref.paper._types import FAIL
+from cvm_ref.common.printable import as_text
+from cvm_ref.paper.types import FAIL
 from cvm_ref.verify._case import show, show_arguments
 from cvm_ref.verify._plan import USUAL_EFFORT
 from cvm_ref.verify._report import Probe, Report, ThresholdFit, Witness

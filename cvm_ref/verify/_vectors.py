@@ -7,10 +7,10 @@ from fractions import Fraction
 from importlib.resources import files
 from typing import Any, Final
 
-from cvm_ref.paper._types import FAIL, Item, OrderedSet, level
 from cvm_ref.paper.coins import Coins
 from cvm_ref.paper.thresh import threshold
-from cvm_ref.relatives._catalogue import HALVING
+from cvm_ref.paper.types import FAIL, Item, OrderedSet, level
+from cvm_ref.run.catalogue import HALVING
 
 _FAULTS: Final = {
     "empty": "The empty stream does not give 0.",

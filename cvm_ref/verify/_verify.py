@@ -8,9 +8,8 @@ from math import inf
 from pathlib import Path
 from typing import Any, Final, TypeAlias
 
-from cvm_ref.paper._run import resolve_seed
-from cvm_ref.paper._types import InputError, Progress, ignore
-from cvm_ref.paper.thresh import whole
+from cvm_ref.common.arguments import InputError, resolve_seed, whole
+from cvm_ref.common.progress import Progress, ignore
 from cvm_ref.verify._case import Runner
 from cvm_ref.verify._command import CommandRunner
 from cvm_ref.verify._function import FunctionRunner, watchdog

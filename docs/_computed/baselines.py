@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from cvm_ref.simulate import simulate
-from cvm_ref.simulate._examples import example
-from cvm_ref.simulate._summary import as_floats
+from cvm_ref.simulate.examples import example
+from cvm_ref.simulate.summary import as_floats
 
 BUFFER, TRIALS = 32, 8000
 COUNTS = np.geomspace(125, 500, 13).round().astype(int).tolist()

@@ -8,9 +8,9 @@ from computed import table
 
 from cvm_ref.claims import check_claims
 from cvm_ref.claims._bounds import fills
-from cvm_ref.claims._errata import errata
-from cvm_ref.cli._claims_plots import claim_figure
-from cvm_ref.cli._claims_report import magnitude, number_text, print_report, relation_text
+from cvm_ref.claims.errata import errata
+from cvm_ref.cli.claims_report import magnitude, number_text, print_report, relation_text
+from cvm_ref.cli.plots.claims import claim_figure
 from cvm_ref.laws import law_without_repeats
 from proofs import ledger
 

@@ -2,7 +2,7 @@
 
 from bisect import bisect
 
-from cvm_ref.laws._cost import LIMIT, cost
+from cvm_ref.laws.cost import LIMIT, cost
 
 SHAPES = {
     "no repeats": lambda n, thresh: range(thresh + n),

@@ -5,9 +5,9 @@ from fractions import Fraction
 import numpy as np
 from matplotlib.figure import Figure
 
-from cvm_ref.cli._simulate_plots import draw_error, draw_histogram, draw_trajectories
+from cvm_ref.cli.plots.simulation import draw_error, draw_histogram, draw_trajectories
 from cvm_ref.simulate import simulate, trajectories
-from cvm_ref.simulate._summary import as_floats, summarise
+from cvm_ref.simulate.summary import as_floats, summarise
 
 SHORT, LONG = (100, 100, 60), (10_000, 4000, 3686)  # Items, the range drawn from, distinct items.
 STATISTICS = (

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from cvm_ref.laws import law_without_repeats, thresholds
-from cvm_ref.laws._certificate import Bound
+from cvm_ref.laws.certificate import Bound
 
 EPSILON, DELTA, M = "0.1", "0.05", 10**6
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#555555"

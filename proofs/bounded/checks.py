@@ -7,7 +7,7 @@ from random import Random
 from types import SimpleNamespace
 from typing import Any, cast
 
-from cvm_ref.paper import _types, coins, contracts, thresh
+from cvm_ref.paper import coins, contracts, thresh, types
 
 NUMERATOR = 3
 
@@ -75,7 +75,7 @@ def helpers(longest: int, anything: Anything) -> None:
 def ordered_set(largest: int, anything: Anything) -> None:
     """From any contents, one operation does to an OrderedSet what it does to a set."""
     items = anything.stream(anything.between(0, largest))
-    ours, model = _types.OrderedSet(item for item in items), set(items)
+    ours, model = types.OrderedSet(item for item in items), set(items)
     item, verb = anything.between(0, len(model)), "add" if anything.value(bool) else "discard"
     for _ in range(2):
         assert len(ours) == len(model)
@@ -99,7 +99,7 @@ def tosses(deepest: int, anything: Anything) -> None:
     assert source.admit("item", p) == source.drop("item", p) == (draw == 0)
     assert source.bit() == draw
     assert asked == [k, k, 1]
-    assert _types.level(p) == k
+    assert types.level(p) == k
 
 
 def powers_of_half(largest: int, anything: Anything) -> None:

@@ -7,10 +7,10 @@ from functools import partial
 
 import pytest
 
-from cvm_ref.laws._paths import every_path
-from cvm_ref.laws._renaming import up_to_renaming
+from cvm_ref.common.progress import ignore
+from cvm_ref.laws.paths import every_path
+from cvm_ref.laws.renaming import up_to_renaming
 from cvm_ref.paper import algorithms
-from cvm_ref.paper._types import ignore
 from proofs.bounded import CHECKS, ITEMS
 from tests.support import ROOT
 
@@ -53,7 +53,7 @@ FAULTS = {
     "contracts-2": ("algorithms", "len(X) // p  # A2.8", "-1", "result >= 0"),
     "contracts-3": ("algorithms", "k <= first_zero", "k < first_zero", "Y_0 = S_i"),
     "helpers": ("algorithms", "return len(r) + 1", "return len(r)", "len(r) + 1"),
-    "ordered-set": ("_types", "self.pop(item, None)", "pass", "AssertionError"),
+    "ordered-set": ("types", "self.pop(item, None)", "pass", "AssertionError"),
     "tosses": ("coins", "draw < numerator", "draw <= numerator", "AssertionError"),
     "powers-of-half": ("contracts", "p.numerator == 1 and ", "", "AssertionError"),
     "threshold": ("thresh", "_ln_bounds(Fraction(2)", "_ln_bounds(Fraction(3)", "Error"),

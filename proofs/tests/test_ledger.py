@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from cvm_ref.claims import _exact_checks
-from cvm_ref.claims._check import CLAIMS
+from cvm_ref.claims.check import CLAIMS
+from cvm_ref.common import limits
 from proofs import ledger
 from proofs.assumptions import ASSUMPTIONS
 from proofs.bounded import CHECKS
@@ -50,7 +51,7 @@ def test_there_is_no_exact_row_for_a_violated_link(monkeypatch):
 
 def test_the_exact_rows_take_their_bounds_from_the_code(monkeypatch):
     monkeypatch.setattr(_exact_checks, "DEFAULT_LENGTH", 2)
-    monkeypatch.setattr(_exact_checks, "MAX_LENGTH", 3)
+    monkeypatch.setattr(limits, "MAX_EXHAUSTIVE", 3)
     (row,) = (row for row in rows("3") if row.status is Status.EXACT)
     assert "up to 2 items, or 3 with" in row.evidence
 

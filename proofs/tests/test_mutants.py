@@ -7,7 +7,7 @@ from itertools import product
 
 import pytest
 
-from cvm_ref.laws._paths import every_path
+from cvm_ref.laws.paths import every_path
 from proofs.mutants import SURVIVORS, fate, mutants
 from proofs.solve import Verdict
 from proofs.tests.support import loaded, recorded

@@ -7,10 +7,10 @@ from random import Random
 
 import pytest
 
-from cvm_ref.claims._heights import HeightCoins
+from cvm_ref.claims.heights import HeightCoins
 from cvm_ref.paper import algorithms, thresh
-from cvm_ref.paper._types import FAIL
 from cvm_ref.paper.coins import HALF, Coins, RandomCoins
+from cvm_ref.paper.types import FAIL
 from proofs.mutants import mutants
 from proofs.obligations import halving, levels
 from proofs.obligations._common import ANY_COINS, a, i

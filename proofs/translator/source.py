@@ -49,8 +49,8 @@ BUILTINS: Mapping[str, object] = {"len": _len, "set": _set, "range": _range, "en
 # An import is known by where it comes from, whatever name it is given.
 _IMPORTS: Mapping[str, object] = {
     "fractions.Fraction": fraction,
-    "cvm_ref.paper._types.OrderedSet": _set,
-    "cvm_ref.paper._types.FAIL": Token.FAIL,
+    "cvm_ref.paper.types.OrderedSet": _set,
+    "cvm_ref.paper.types.FAIL": Token.FAIL,
 }
 _INERT = (ast.Name, ast.Constant, ast.Subscript, ast.Tuple, ast.BinOp, ast.BitOr, ast.Load)
 

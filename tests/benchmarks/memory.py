@@ -6,9 +6,9 @@ from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from cvm_ref.cli._app import run
+from cvm_ref.cli.app import run
 from cvm_ref.simulate import simulate
-from cvm_ref.simulate._examples import example
+from cvm_ref.simulate.examples import example
 
 
 def peak(work, *arguments, **options):

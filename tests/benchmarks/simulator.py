@@ -3,8 +3,8 @@
 from functools import partial
 
 from cvm_ref.simulate import simulate
-from cvm_ref.simulate._examples import example
-from cvm_ref.simulate._stream import prepare
+from cvm_ref.simulate.examples import example
+from cvm_ref.simulate.stream import prepare
 from tests.benchmarks.plain import best_times, plain_loop
 
 THREE = "1", "2", "retry"

@@ -4,7 +4,7 @@ from functools import partial
 from importlib.metadata import version
 
 from cvm_ref import algorithm1, threshold
-from cvm_ref.simulate._examples import example
+from cvm_ref.simulate.examples import example
 from tests.benchmarks.plain import best_times, plain_loop
 
 M = 10**6

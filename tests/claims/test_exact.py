@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cvm_ref.claims import _bad, _bounds, _claim5, _coupling, _exact_checks, _states
-from cvm_ref.claims._errata import errata
 from cvm_ref.claims._exact import Case, sweep
 from cvm_ref.claims._setting import Setting, Stream, numbered
-from cvm_ref.laws._paths import path_law
-from cvm_ref.laws._renaming import up_to_renaming
+from cvm_ref.claims.errata import errata
+from cvm_ref.laws.paths import path_law
+from cvm_ref.laws.renaming import up_to_renaming
 from cvm_ref.paper import algorithms
 from cvm_ref.paper.coins import HALF
 from tests.support import KNOWN

@@ -10,8 +10,8 @@ from cvm_ref import threshold
 from cvm_ref.claims import _exact_checks, check_claims
 from cvm_ref.claims._sampled_checks import Sampler
 from cvm_ref.claims._setting import Setting, Stream
+from cvm_ref.common.progress import ignore
 from cvm_ref.paper import algorithms
-from cvm_ref.paper._types import ignore
 from cvm_ref.paper.coins import HALF
 from tests.support import planted
 

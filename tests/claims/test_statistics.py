@@ -8,7 +8,7 @@ from cvm_ref.claims import _coupling, check_claims
 from cvm_ref.claims._setting import Setting, Stream
 from cvm_ref.claims._statistics import ALPHA, Judge, trials_to_resolve
 from cvm_ref.paper.coins import HALF
-from cvm_ref.simulate._interval import interval
+from cvm_ref.simulate.interval import interval
 
 STREAM = Stream.spelled((0, 1, 2))
 JUDGE = Judge("3", Setting(STREAM, 2, HALF), "")

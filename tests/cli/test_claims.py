@@ -1,8 +1,8 @@
 import pytest
 
 from cvm_ref.claims import check_claims
-from cvm_ref.cli._claims_plots import claim_figure
-from cvm_ref.cli._claims_report import as_json, number_text, print_report
+from cvm_ref.cli.claims_report import as_json, number_text, print_report
+from cvm_ref.cli.plots.claims import claim_figure
 
 CLAIMS = {"3", "4", "5", "6", "coupling", "bad", "theorem2"}
 QUICK = "--trials", 40, "--seed", 1

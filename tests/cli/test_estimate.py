@@ -8,7 +8,7 @@ import pytest
 
 from cvm_ref import FAIL, algorithm1, estimate
 from cvm_ref.cli import _decode, _streams
-from cvm_ref.relatives._catalogue import ALGORITHMS
+from cvm_ref.run.catalogue import ALGORITHMS
 
 CLEAN = "café\nCafé\nnaïve tea\n0\ncafé\n"
 CVM_REF = [sys.executable, "-m", "cvm_ref"]
@@ -79,7 +79,7 @@ def test_what_is_not_text_is_refused(cli, file, data, cause):
 
 
 def test_an_endless_line_is_refused(cli, file, monkeypatch):
-    monkeypatch.setattr(_streams, "_LONGEST_ITEM", 100)
+    monkeypatch.setattr(_streams, "MAX_ITEM_LENGTH", 100)
     path = file(b"word " * 99)
     assert cli("estimate", path).refused("--words")
     assert cli("estimate", path, "--words", "--json").json["items"] == 99
@@ -176,7 +176,7 @@ def test_ctrl_c_stops_without_a_traceback():
 
 def test_help_and_estimate_import_nothing_heavy():
     program = (
-        "import sys; from cvm_ref.cli._app import run; run(['--help']);"
+        "import sys; from cvm_ref.cli.app import run; run(['--help']);"
         "run(['estimate', '--stream', 'a']);"
         "print({'numpy', 'scipy', 'matplotlib', 'distributed'} & set(sys.modules))"
     )

@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from scipy.stats import binomtest
 
 from cvm_ref import FAIL
-from cvm_ref.cli._simulate_plots import draw_error, draw_histogram, draw_trajectories
-from cvm_ref.relatives._catalogue import ALGORITHMS, BASELINES
+from cvm_ref.cli.plots.simulation import draw_error, draw_histogram, draw_trajectories
+from cvm_ref.run.catalogue import ALGORITHMS, BASELINES
 from cvm_ref.simulate import simulate, trajectories
-from cvm_ref.simulate._examples import example
+from cvm_ref.simulate.examples import example
 
 LINE = "simulate", "--stream=a,b,c,a,d,e", "--seed=1"
 

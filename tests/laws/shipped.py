@@ -6,12 +6,12 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from cvm_ref.laws._law import Law
-from cvm_ref.laws._merge import Merger
-from cvm_ref.laws._paths import path_law
-from cvm_ref.paper._types import FAIL, Fail, Item, OrderedSet
+from cvm_ref.laws.law import Law
+from cvm_ref.laws.merge import Merger
+from cvm_ref.laws.paths import path_law
 from cvm_ref.paper.coins import Coins
-from cvm_ref.relatives._catalogue import Halving
+from cvm_ref.paper.types import FAIL, Fail, Item, OrderedSet
+from cvm_ref.run.catalogue import Halving
 
 
 class Ending(NamedTuple):

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cache
 from math import factorial
 
-from cvm_ref.laws._renaming import up_to_renaming
+from cvm_ref.laws.renaming import up_to_renaming
 
 DIGITS = 80
 

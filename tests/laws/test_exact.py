@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from cvm_ref import InputError
 from cvm_ref.laws import Law, _exact, _finite, _retry, _states, exact_law
-from cvm_ref.laws._law import log10_of
-from cvm_ref.laws._merge import Merger
-from cvm_ref.relatives._catalogue import HALVING
+from cvm_ref.laws.law import log10_of
+from cvm_ref.laws.merge import Merger
+from cvm_ref.run.catalogue import HALVING
 from tests.benchmarks.laws import plain_merging
 from tests.laws.shipped import ending, law_by_merging, output_law
 from tests.laws.support import settings, small_streams

@@ -7,7 +7,7 @@ import pytest
 
 from cvm_ref import InputError
 from cvm_ref.laws import _closed_form, _no_repeats, exact_law, law_without_repeats
-from cvm_ref.laws._law import log10_of
+from cvm_ref.laws.law import log10_of
 from tests.laws.support import settings
 from tests.support import KNOWN, planted
 

@@ -7,9 +7,9 @@ import pytest
 
 from cvm_ref import FAIL
 from cvm_ref.laws import Law
-from cvm_ref.laws._merge import Merger
-from cvm_ref.laws._paths import every_path, path_law
-from cvm_ref.relatives._catalogue import HALVING
+from cvm_ref.laws.merge import Merger
+from cvm_ref.laws.paths import every_path, path_law
+from cvm_ref.run.catalogue import HALVING
 from tests.laws.shipped import ending, law_by_merging, law_by_paths, output_law
 from tests.laws.support import settings, small_streams
 from tests.support import KNOWN, fractions

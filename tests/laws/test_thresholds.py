@@ -7,12 +7,13 @@ from math import comb, exp, log10
 import numpy as np
 import pytest
 
-from cvm_ref.laws import _certificate, exact_law, law_without_repeats
+from cvm_ref.laws import certificate as _certificate
+from cvm_ref.laws import exact_law, law_without_repeats
 from cvm_ref.laws import thresholds as uncached
-from cvm_ref.laws._certificate import Bound
-from cvm_ref.laws._law import in_range
-from cvm_ref.laws._merge import Merger
-from cvm_ref.relatives._catalogue import HALVING
+from cvm_ref.laws.certificate import Bound
+from cvm_ref.laws.law import in_range
+from cvm_ref.laws.merge import Merger
+from cvm_ref.run.catalogue import HALVING
 from tests.laws.shipped import ending
 from tests.laws.support import small_streams
 from tests.support import KNOWN, planted

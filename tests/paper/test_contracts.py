@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from icontract import ViolationError
 
 from cvm_ref import FAIL, Coins, algorithm1, algorithm2, algorithm3
+from cvm_ref.common.progress import ignore
 from cvm_ref.paper import algorithms, contracts
-from cvm_ref.paper._types import OrderedSet, ignore
 from cvm_ref.paper.coins import RandomCoins
+from cvm_ref.paper.types import OrderedSet
 from tests.support import planted
 
 streams = st.lists(st.integers(0, 9) | st.sampled_from(["", "a", None, (), 1.0]), max_size=25)

@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 from cvm_ref import Coins, InputError, estimate
-from cvm_ref.laws._paths import path_law
-from cvm_ref.paper._types import ignore
+from cvm_ref.common.progress import ignore
+from cvm_ref.laws.paths import path_law
 from cvm_ref.paper.coins import RandomCoins
 from cvm_ref.relatives import morris as morris_module
 from cvm_ref.relatives.min_hash import PRIME, key, min_hash, pairwise_hash

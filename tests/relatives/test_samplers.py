@@ -12,12 +12,13 @@ from icontract import ViolationError
 from scipy import stats
 
 from cvm_ref import Coins, InputError, estimate
-from cvm_ref.laws._paths import path_law
-from cvm_ref.laws._renaming import up_to_renaming
-from cvm_ref.paper._types import OrderedSet, ignore
+from cvm_ref.common.progress import ignore
+from cvm_ref.laws.paths import path_law
+from cvm_ref.laws.renaming import up_to_renaming
 from cvm_ref.paper.coins import RandomCoins
+from cvm_ref.paper.types import OrderedSet
 from cvm_ref.relatives import contracts, half, knuth_d, retry
-from cvm_ref.relatives._catalogue import HALVING
+from cvm_ref.run.catalogue import HALVING
 from tests.laws.shipped import law_by_merging, law_by_paths
 from tests.support import planted
 

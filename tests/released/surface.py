@@ -11,7 +11,7 @@ from importlib import import_module
 from typer.main import get_command
 
 import cvm_ref
-from cvm_ref.cli._app import _build, run
+from cvm_ref.cli.app import _build, run
 
 PACKAGES = ["cvm_ref", *(f"cvm_ref.{name}" for name in ["claims", "laws", "simulate", "verify"])]
 PAPER = [f"cvm_ref.paper.{name}" for name in ["algorithms", "coins", "contracts", "thresh"]]

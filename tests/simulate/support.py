@@ -8,9 +8,9 @@ import numpy as np
 from scipy.stats import binom
 
 from cvm_ref import FAIL
-from cvm_ref.laws._merge import Merger
-from cvm_ref.paper._types import level
-from cvm_ref.relatives._catalogue import HALVING
+from cvm_ref.laws.merge import Merger
+from cvm_ref.paper.types import level
+from cvm_ref.run.catalogue import HALVING
 from cvm_ref.simulate import _engines, _jump
 from tests.laws.shipped import ending
 from tests.support import planted

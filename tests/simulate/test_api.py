@@ -11,14 +11,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cvm_ref import FAIL, InputError, threshold
-from cvm_ref.relatives._catalogue import ALGORITHMS, BASELINES, HALVING, SAMPLERS
 from cvm_ref.relatives.min_hash import PRIME
-from cvm_ref.simulate import Simulation, _draws, _stream, simulate, trajectories
+from cvm_ref.run.catalogue import ALGORITHMS, BASELINES, HALVING, SAMPLERS
+from cvm_ref.simulate import Simulation, _draws, simulate, trajectories
 from cvm_ref.simulate._baselines import affine
 from cvm_ref.simulate._engines import engine_for
-from cvm_ref.simulate._examples import example
-from cvm_ref.simulate._stream import prepare
-from cvm_ref.simulate._summary import summarise
+from cvm_ref.simulate.examples import example
+from cvm_ref.simulate.stream import prepare
+from cvm_ref.simulate.summary import summarise
 from tests.simulate.support import use
 
 
@@ -143,7 +143,7 @@ def test_bad_streams_are_refused(monkeypatch):
         simulate([None], trials=1, algorithm="min-hash")
     with pytest.raises(InputError, match="at most 10,000"):
         trajectories(unread(), runs=10**5)
-    monkeypatch.setattr(_stream, "MAX_ITEMS", 5)
+    monkeypatch.setattr("cvm_ref.simulate.stream.MAX_ITEMS", 5)
     for stream in iter(int, 1), np.arange(6):
         with pytest.raises(InputError, match="limit is 5 items"):
             simulate(stream, trials=1)

@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 from cvm_ref import FAIL, estimate
-from cvm_ref.laws._paths import path_law
-from cvm_ref.paper._types import ignore
+from cvm_ref.common.progress import ignore
+from cvm_ref.laws.paths import path_law
 from cvm_ref.paper.coins import RandomCoins
 from cvm_ref.relatives.knuth_d import knuth_d
 from cvm_ref.relatives.morris import morris

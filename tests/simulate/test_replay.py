@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 from cvm_ref import FAIL, Coins
-from cvm_ref.paper._types import level
-from cvm_ref.relatives._catalogue import HALVING
+from cvm_ref.paper.types import level
 from cvm_ref.relatives.knuth_d import knuth_d
+from cvm_ref.run.catalogue import HALVING
 from cvm_ref.simulate import _draws, _jump, _knuth_d, _walk, simulate, trajectories
-from cvm_ref.simulate._examples import KINDS, example
-from cvm_ref.simulate._stream import prepare
+from cvm_ref.simulate.examples import KINDS, example
+from cvm_ref.simulate.stream import prepare
 from tests.support import planted
 
 

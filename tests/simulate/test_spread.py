@@ -16,11 +16,12 @@ from itertools import cycle
 import pytest
 
 from cvm_ref import InputError
-from cvm_ref.paper._types import ignore
-from cvm_ref.relatives._catalogue import ALGORITHMS, BASELINES
-from cvm_ref.simulate import _spread, _workers, simulate
-from cvm_ref.simulate._examples import example
-from cvm_ref.simulate._workers import dask_workers, local_workers
+from cvm_ref.common.progress import ignore
+from cvm_ref.run.catalogue import ALGORITHMS, BASELINES
+from cvm_ref.simulate import _spread, simulate
+from cvm_ref.simulate import workers as _workers
+from cvm_ref.simulate.examples import example
+from cvm_ref.simulate.workers import dask_workers, local_workers
 
 STREAM = example("Zipf", 20_000, 3000)
 

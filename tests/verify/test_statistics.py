@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
+from cvm_ref.common.progress import ignore
 from cvm_ref.laws import exact_law
-from cvm_ref.paper._types import ignore
 from cvm_ref.paper.coins import RandomCoins
 from cvm_ref.relatives.knuth_d import knuth_d
 from cvm_ref.verify import _plan

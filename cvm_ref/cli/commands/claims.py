@@ -8,7 +8,7 @@ from typer import Exit, Option
 from cvm_ref.cli import _options as opt
 from cvm_ref.cli._output import make_folder, note, print_json, progress_bar
 from cvm_ref.cli._streams import Source
-from cvm_ref.paper._run import resolve_thresh
+from cvm_ref.run.inputs import resolve_thresh
 
 
 def command(
@@ -44,7 +44,7 @@ def command(
         first = list(islice(items, 1))
 
         from cvm_ref.claims import check_claims
-        from cvm_ref.cli._claims_report import as_json, print_report
+        from cvm_ref.cli.claims_report import as_json, print_report
 
         report = check_claims(
             None if built_in else chain(first, items),
@@ -62,7 +62,7 @@ def command(
     else:
         print_report(report, everything)
     if plots is not None:
-        from cvm_ref.cli._claims_plots import save_plots
+        from cvm_ref.cli.plots.claims import save_plots
 
         note(f"saved {len(save_plots(report, plots))} figures in {plots}")
     raise Exit(not report.passed)

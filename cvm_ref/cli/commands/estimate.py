@@ -9,14 +9,15 @@ from typing import Annotated, TextIO
 
 from typer import Exit, Option
 
-from cvm_ref._estimate import Estimate, TraceRow, buffer_size, estimate
-from cvm_ref._printable import as_text
 from cvm_ref.cli import _options as opt
 from cvm_ref.cli._output import note, print_json, progress_bar
 from cvm_ref.cli._streams import Source
-from cvm_ref.paper._run import resolve_seed
-from cvm_ref.paper._types import FAIL, ignore
-from cvm_ref.relatives._catalogue import resolve_algorithm
+from cvm_ref.common.arguments import resolve_seed
+from cvm_ref.common.printable import as_text
+from cvm_ref.common.progress import ignore
+from cvm_ref.paper.types import FAIL
+from cvm_ref.run import Estimate, TraceRow, estimate
+from cvm_ref.run.catalogue import buffer_size, resolve_algorithm
 
 _PIPE_BOUND = 10**12
 _ROW = "{:>8}  {:<20} {:>10} {:>8} {:>12}"

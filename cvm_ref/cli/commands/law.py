@@ -11,11 +11,11 @@ from typer import Option
 from cvm_ref.cli import _options as opt
 from cvm_ref.cli._output import print_json, progress_bar
 from cvm_ref.cli._streams import Source
+from cvm_ref.common.arguments import InputError, proportion
+from cvm_ref.common.progress import Progress
 from cvm_ref.laws import FloatLaw, Law, exact_law, law_without_repeats
-from cvm_ref.laws._law import in_range, log10_of
-from cvm_ref.paper._types import InputError, Progress
-from cvm_ref.paper.thresh import proportion
-from cvm_ref.relatives._catalogue import HALVING, resolve_algorithm, thresh_for
+from cvm_ref.laws.law import in_range, log10_of
+from cvm_ref.run.catalogue import HALVING, resolve_algorithm, thresh_for
 
 _ROWS = 24
 _LONGEST_FRACTION = 10**24

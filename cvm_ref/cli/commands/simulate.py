@@ -6,19 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from cvm_ref._estimate import buffer_size
-from cvm_ref._printable import as_text
 from cvm_ref.cli import _options as opt
 from cvm_ref.cli._output import make_folder, note, print_json, progress_bar
 from cvm_ref.cli._streams import Source
-from cvm_ref.paper._run import resolve_seed
-from cvm_ref.paper._types import FAIL, InputError
-from cvm_ref.paper.thresh import proportion
-from cvm_ref.relatives._catalogue import resolve_algorithm
+from cvm_ref.common.arguments import InputError, proportion, resolve_seed
+from cvm_ref.common.printable import as_text
+from cvm_ref.paper.types import FAIL
+from cvm_ref.run.catalogue import buffer_size, resolve_algorithm
 
 if TYPE_CHECKING:
     from cvm_ref.simulate import Simulation
-    from cvm_ref.simulate._summary import Summary
+    from cvm_ref.simulate.summary import Summary
 
 
 def command(
@@ -49,9 +47,9 @@ def command(
     """Run an algorithm many times on one stream, and show how its estimates spread."""
     from cvm_ref.simulate import simulate, trajectories
     from cvm_ref.simulate._simulate import check_trials
-    from cvm_ref.simulate._stream import prepare
-    from cvm_ref.simulate._summary import summarise
-    from cvm_ref.simulate._workers import dask_workers, local_workers
+    from cvm_ref.simulate.stream import prepare
+    from cvm_ref.simulate.summary import summarise
+    from cvm_ref.simulate.workers import dask_workers, local_workers
 
     source = Source(file, stream, words, encoding)
     # Bad arguments are refused before a cluster is called or a long file is read.
@@ -89,7 +87,7 @@ def command(
     else:
         print(_describe(result, summary, as_text(epsilon)))
     if plots is not None:
-        from cvm_ref.cli._simulate_plots import save_plots
+        from cvm_ref.cli.plots.simulation import save_plots
 
         with progress_bar() as progress:
             runs = trajectories(
@@ -99,8 +97,8 @@ def command(
 
 
 def _describe(result: "Simulation", summary: "Summary", epsilon: str) -> str:
-    from cvm_ref.simulate._interval import interval
-    from cvm_ref.simulate._summary import true_count
+    from cvm_ref.simulate.interval import interval
+    from cvm_ref.simulate.summary import true_count
 
     trials = len(result.estimates)
     thresh = "" if result.thresh is None else f", thresh {result.thresh:,}"

@@ -8,9 +8,9 @@ from typing import Annotated
 
 from typer import Option
 
-from cvm_ref._printable import as_text
 from cvm_ref.cli import _options as opt
 from cvm_ref.cli._output import note, print_json, progress_bar
+from cvm_ref.common.printable import as_text
 from cvm_ref.laws import Thresholds, thresholds
 
 _STEPS = {

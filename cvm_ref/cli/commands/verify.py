@@ -13,7 +13,8 @@ from typer import Argument, Exit, Option
 
 from cvm_ref.cli import _options as opt
 from cvm_ref.cli._output import print_json, progress_bar
-from cvm_ref.paper._types import FAIL, InputError
+from cvm_ref.common.arguments import InputError
+from cvm_ref.paper.types import FAIL
 
 
 def command(

@@ -1,17 +1,15 @@
 """The algorithms by the names that `--algorithm` takes."""
 
-from collections.abc import Callable, Collection, Iterable
-from typing import Final, TypeAlias
+from collections.abc import Collection, Iterable
+from typing import Final
 
-from cvm_ref.paper._run import resolve_thresh
-from cvm_ref.paper._types import Fail, InputError, Item, Watch
+from cvm_ref.common.arguments import InputError, Number, proportion
 from cvm_ref.paper.algorithms import algorithm1, algorithm2
-from cvm_ref.paper.coins import Coins
-from cvm_ref.paper.thresh import Number
+from cvm_ref.paper.types import Item
+from cvm_ref.relatives import Halving
 from cvm_ref.relatives.half import half
 from cvm_ref.relatives.retry import retry
-
-Halving: TypeAlias = Callable[[Iterable[Item], int, Coins, Watch], int | Fail]
+from cvm_ref.run.inputs import resolve_thresh
 
 # Those whose p is a power of 1/2, so that their outputs are integers and their laws discrete.
 HALVING: Final[dict[str, Halving]] = {
@@ -46,3 +44,20 @@ def thresh_for(
     if thresh is not None:
         raise InputError(f"half keeps half of a full buffer, so thresh must be even, not {size}")
     return size + 1
+
+
+def buffer_size(
+    algorithm: str,
+    stream: Iterable[Item],
+    epsilon: Number,
+    delta: Number,
+    thresh: int | None,
+    m: int | None = None,
+) -> int | None:
+    """The thresh that an algorithm runs with, or None for a baseline."""
+    if algorithm not in BASELINES:
+        return thresh_for(algorithm, stream, epsilon, delta, thresh, m)
+    proportion("epsilon", epsilon), proportion("delta", delta)
+    if thresh is not None:
+        raise InputError(f"{algorithm} has no buffer, so it takes no thresh")
+    return None

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from math import comb, inf
 
 from cvm_ref.laws._retry import OMITTED_BITS
-from cvm_ref.paper._types import Item
+from cvm_ref.paper.types import Item
 
 # Costs are roughly nanoseconds. They are counted, never timed, so that every machine accepts the
 # same streams.

@@ -7,12 +7,13 @@ from functools import partial
 from math import isqrt, log
 from typing import TYPE_CHECKING, NamedTuple
 
-from cvm_ref.laws._no_repeats import MAX_DISTINCT
-from cvm_ref.paper._types import Progress, ignore
-from cvm_ref.paper.thresh import Number, ceil_log, proportion, threshold, whole
+from cvm_ref.common.arguments import Number, proportion, whole
+from cvm_ref.common.limits import MAX_DISTINCT
+from cvm_ref.common.progress import Progress, ignore
+from cvm_ref.paper.thresh import ceil_log, threshold
 
 if TYPE_CHECKING:
-    from cvm_ref.laws._certificate import Analysis
+    from cvm_ref.laws.certificate import Analysis
 
 # Within these, the search takes seconds and the tails are tested against exact sums.
 _LEAST_EPSILON, _LEAST_DELTA, _LONGEST = Fraction(1, 1000), Fraction(1, 10**100), 10**30
@@ -88,7 +89,7 @@ def _out_of_reach(epsilon: Fraction, delta: Fraction, m: int) -> str | None:
 
 def _certified(epsilon: Fraction, delta: Fraction, m: int, analysis: "Analysis", safe: int) -> int:
     """A small thresh that the analysis certifies, or else `safe`."""
-    from cvm_ref.laws._certificate import Bound  # NumPy and SciPy are slow to import.
+    from cvm_ref.laws.certificate import Bound  # NumPy and SciPy are slow to import.
 
     bound = partial(Bound, epsilon, delta, m, analysis=analysis)
 
@@ -108,8 +109,8 @@ def _certified(epsilon: Fraction, delta: Fraction, m: int, analysis: "Analysis",
 
 def _too_small(epsilon: Fraction, delta: Fraction, m: int, safe: int) -> TooSmall | None:
     """Algorithm 1 errs whenever `retry` does on the same coins, so the closed form is a floor."""
-    from cvm_ref.laws._certificate import MARGIN
     from cvm_ref.laws._closed_form import levels_and_error
+    from cvm_ref.laws.certificate import MARGIN
 
     longest = min(m, MAX_DISTINCT)
     found: dict[int, TooSmall] = {}

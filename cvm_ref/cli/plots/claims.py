@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cvm_ref.claims import Check, Report
-from cvm_ref.claims._check import CLAIMS
-from cvm_ref.cli._claims_report import how, number_text, place, relation_text
+from cvm_ref.claims.check import CLAIMS
+from cvm_ref.cli.claims_report import how, number_text, place, relation_text
 
 _COLOURS = {
     "holds": "#0072b2",

@@ -6,10 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from cvm_ref.claims._bounds import binomial, exp, fills
-from cvm_ref.claims._check import Check
 from cvm_ref.claims._exact import PATHS, SUMS, Case, sweep
 from cvm_ref.claims._setting import Setting, Stream
 from cvm_ref.claims._states import laws_at
+from cvm_ref.claims.check import Check
 from cvm_ref.paper.coins import HALF
 from cvm_ref.paper.thresh import threshold
 

@@ -6,14 +6,14 @@ from fractions import Fraction
 from random import Random
 from typing import Any
 
-from cvm_ref.paper._run import at_most, resolve_seed
-from cvm_ref.paper._types import FAIL, Fail, InputError, Item, level
+from cvm_ref.common.arguments import Number, resolve_seed
 from cvm_ref.paper.coins import RandomCoins
-from cvm_ref.paper.thresh import Number, proportion
-from cvm_ref.relatives._catalogue import BASELINES, HALVING, resolve_algorithm, thresh_for
+from cvm_ref.paper.types import FAIL, Fail, Item, level
 from cvm_ref.relatives.knuth_d import knuth_d
 from cvm_ref.relatives.min_hash import PRIME, min_hash, pairwise_hash, read_off
 from cvm_ref.relatives.morris import morris
+from cvm_ref.run.catalogue import HALVING, buffer_size, resolve_algorithm
+from cvm_ref.run.inputs import at_most
 
 
 @dataclass(frozen=True)
@@ -92,20 +92,3 @@ def estimate(
         output = HALVING[algorithm](items(), size, coins, watch_sample)
         k = level(last_p) + (output is FAIL)  # Line 7 has halved p once more before ⊥.
     return Estimate(output, read, size, k, seed, algorithm)
-
-
-def buffer_size(
-    algorithm: str,
-    stream: Iterable[Item],
-    epsilon: Number,
-    delta: Number,
-    thresh: int | None,
-    m: int | None = None,
-) -> int | None:
-    """The thresh that an algorithm runs with, or None for a baseline."""
-    if algorithm not in BASELINES:
-        return thresh_for(algorithm, stream, epsilon, delta, thresh, m)
-    proportion("epsilon", epsilon), proportion("delta", delta)
-    if thresh is not None:
-        raise InputError(f"{algorithm} has no buffer, so it takes no thresh")
-    return None

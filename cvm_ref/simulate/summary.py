@@ -8,7 +8,7 @@ from math import inf, nextafter
 import numpy as np
 from numpy.typing import NDArray
 
-from cvm_ref.paper._types import FAIL, Fail
+from cvm_ref.paper.types import FAIL, Fail
 from cvm_ref.simulate._simulate import Simulation
 
 

@@ -16,8 +16,8 @@ from threading import Thread
 from time import monotonic, sleep
 from typing import Any, TypeAlias, TypeVar
 
-from cvm_ref.paper._types import InputError, Progress
-from cvm_ref.paper.thresh import whole
+from cvm_ref.common.arguments import InputError, whole
+from cvm_ref.common.progress import Progress
 
 T = TypeVar("T")
 # What `simulate` is to be given.

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 from numpy.typing import NDArray
 
-from cvm_ref.relatives._catalogue import BASELINES
+from cvm_ref.run.catalogue import BASELINES
 from cvm_ref.simulate import Simulation, Trajectories
-from cvm_ref.simulate._summary import as_floats, true_count
+from cvm_ref.simulate.summary import as_floats, true_count
 
 _RUNS, _TRUTH = "#0072b2", "#d55e00"
 _BARS = 50

@@ -1,18 +1,18 @@
-"""The everyday way in: from ε, δ and a seed to the thresh and coins that the algorithms take."""
+"""Algorithms 1–3 as users call them: with ε, δ and a seed."""
 
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
 from random import Random
-from secrets import randbits
 
+from cvm_ref.common.arguments import InputError, Number, whole
+from cvm_ref.common.limits import MAX_LEVEL_STEPS
+from cvm_ref.common.progress import ignore
 from cvm_ref.paper import algorithms, contracts
-from cvm_ref.paper._types import Fail, InputError, Item, Watch, ignore, level
-from cvm_ref.paper.coins import Coins, RandomCoins
-from cvm_ref.paper.thresh import Number, proportion, threshold, whole
-
-_MAX_LEVEL_STEPS = 10**8  # About a minute of Algorithm 3.
+from cvm_ref.paper.coins import Coins
+from cvm_ref.paper.types import Fail, Item, Watch, level
+from cvm_ref.run.inputs import at_most, length, resolve_coins, resolve_thresh
 
 
 @dataclass(frozen=True)
@@ -111,11 +111,11 @@ def algorithm3(
     without a length needs no `m`. The other arguments are those of `algorithm1`.
     """
     if top_level is None:
-        top = _length(stream, m, "top_level")
-        if top**2 > _MAX_LEVEL_STEPS:
+        top = length(stream, m, "top_level")
+        if top**2 > MAX_LEVEL_STEPS:
             raise InputError(
                 f"Algorithm 3 takes m² steps, and m = {top:,} passes the limit of "
-                f"{_MAX_LEVEL_STEPS:,} steps; give top_level to keep only the first levels"
+                f"{MAX_LEVEL_STEPS:,} steps; give top_level to keep only the first levels"
             )
     else:
         top = whole("top_level", top_level, least=0)
@@ -133,55 +133,6 @@ def algorithm3(
     else:
         algorithms.algorithm3(at_most(stream, m), top, resolve_coins(rng, coins), keep)
     return tuple(map(frozenset, latest.values()))
-
-
-def resolve_thresh(
-    stream: Iterable[Item], epsilon: Number, delta: Number, thresh: int | None, m: int | None = None
-) -> int:
-    """The caller's thresh, or else line 1's."""
-    epsilon, delta = proportion("epsilon", epsilon), proportion("delta", delta)
-    if thresh is not None:
-        return whole("thresh", thresh, least=1)
-    # Line 1 is undefined at m = 0, where any thresh gives the right answer, 0.
-    return threshold(epsilon, delta, max(_length(stream, m, "thresh"), 1))
-
-
-def resolve_seed(seed: int | None) -> int:
-    """The caller's seed, or else a fresh one that JSON readers hold without rounding."""
-    return randbits(32) if seed is None else whole("seed", seed, least=0)
-
-
-def resolve_coins(rng: int | Random | None, coins: Coins | None) -> Coins:
-    if coins is not None:
-        if rng is not None:
-            raise InputError("give rng or coins, not both")
-        return coins
-    if isinstance(rng, Random):
-        return RandomCoins(rng)
-    return RandomCoins(Random(None if rng is None else whole("the seed rng", rng, least=0)))
-
-
-def at_most(stream: Iterable[Item], m: int | None) -> Iterable[Item]:
-    """The stream, raising if it proves longer than the m that thresh was chosen for."""
-    if m is None:
-        return stream
-    bound = whole("m", m, least=0)
-
-    def items() -> Iterator[Item]:
-        for i, item in enumerate(stream, 1):
-            if i > bound:
-                raise InputError(f"the stream is longer than its stated maximum, m = {bound:,}")
-            yield item
-
-    return items()
-
-
-def _length(stream: Iterable[Item], m: int | None, alternative: str) -> int:
-    if m is not None:
-        return whole("m", m, least=0)
-    if isinstance(stream, Sized):
-        return len(stream)
-    raise InputError(f"a stream without a length needs {alternative} or a bound m on its length")
 
 
 def _copying(watch: Callable[[Step], object] | None) -> Watch:

@@ -5,9 +5,9 @@ from fractions import Fraction
 from functools import partial
 from typing import Generic, TypeVar
 
-from cvm_ref.laws._paths import Path, every_path
-from cvm_ref.paper._types import Item
+from cvm_ref.laws.paths import Path, every_path
 from cvm_ref.paper.coins import Coins
+from cvm_ref.paper.types import Item
 
 State = TypeVar("State", bound=Hashable)
 

@@ -8,10 +8,6 @@ from typing import Final, TypeAlias
 Item: TypeAlias = Hashable
 
 
-class InputError(ValueError):
-    """An argument or a stream that cannot be used. The message names the cause."""
-
-
 class Fail(Enum):
     """The type of ``FAIL``, the paper's ⊥. It is no number: arithmetic on it raises."""
 
@@ -47,13 +43,6 @@ class OrderedSet(dict[Item, None]):
 # Called after each step with a_i and the live state, which a watcher must not change.
 Watch: TypeAlias = Callable[[Item, Fraction, OrderedSet], object]
 Watch3: TypeAlias = Callable[[Item, dict[int, set[Item]]], object]
-
-# Told of long work as it goes: what is being done, how much is done, and out of how much.
-Progress: TypeAlias = Callable[[str, int, int | None], object]
-
-
-def ignore(*_: object) -> None:
-    """The watcher, or progress report, that does nothing."""
 
 
 def level(p: Fraction) -> int:

@@ -10,10 +10,10 @@ from math import log10
 from rich.console import Console
 from rich.text import Text
 
-from cvm_ref._printable import as_text
 from cvm_ref.claims import Check, Report
-from cvm_ref.claims._check import CLAIMS
 from cvm_ref.claims._runs import SIMULATOR
+from cvm_ref.claims.check import CLAIMS
+from cvm_ref.common.printable import as_text
 
 _STYLES = {"holds": "green", "violated": "bold red", "vacuous": "dim", "unresolved": "yellow"}
 _LONGEST_FRACTION = 10**60

@@ -12,7 +12,7 @@ import typer
 
 from cvm_ref.cli import commands
 from cvm_ref.cli._output import note
-from cvm_ref.paper._types import InputError
+from cvm_ref.common.arguments import InputError
 
 _INTERRUPTED = 130  # What Typer makes of Ctrl-C.
 

@@ -3,8 +3,8 @@
 from fractions import Fraction
 
 from cvm_ref.paper import algorithms
-from cvm_ref.paper._types import Item, level
 from cvm_ref.paper.coins import Coins
+from cvm_ref.paper.types import Item, level
 
 
 class HeightCoins(Coins):

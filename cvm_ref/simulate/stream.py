@@ -6,18 +6,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, islice
-from typing import Any, Final, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cvm_ref.paper._types import InputError, Item, Progress, ignore
+from cvm_ref.common.arguments import InputError
+from cvm_ref.common.limits import MAX_ITEMS
+from cvm_ref.common.progress import Progress, ignore
+from cvm_ref.paper.types import Item
 from cvm_ref.relatives.min_hash import key
 
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Floats: TypeAlias = NDArray[np.floating[Any]]
 
-MAX_ITEMS: Final = 10**9  # Positions must fit in 31 bits.
 _CHUNK = 1 << 16
 
 

@@ -1,0 +1,1 @@
+"""The figures of `--plots`, which the manual draws too."""

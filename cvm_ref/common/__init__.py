@@ -1,0 +1,1 @@
+"""What every package needs and the paper does not: argument checks, limits and progress."""

@@ -1,0 +1,43 @@
+"""Checks of the numbers that users pass."""
+
+import operator
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from secrets import randbits
+from typing import SupportsIndex, TypeAlias
+
+from cvm_ref.common.limits import MAX_PLACES
+
+Number: TypeAlias = float | str | Decimal | Fraction
+
+
+class InputError(ValueError):
+    """An argument or a stream that cannot be used. The message names the cause."""
+
+
+def proportion(name: str, value: Number) -> Fraction:
+    """ε or δ as the exact number that was written, which must lie in (0, 1)."""
+    try:
+        number = value if isinstance(value, Fraction) else Decimal(str(value))
+        inside = 0 < number < 1
+    except InvalidOperation:
+        inside = False
+    if not inside:
+        raise InputError(f"{name} must be a number strictly between 0 and 1, not {value!r}")
+    if isinstance(number, Decimal) and -int(number.as_tuple().exponent) > MAX_PLACES:
+        raise InputError(f"{name} has more than {MAX_PLACES} decimal places")
+    return Fraction(number)
+
+
+def whole(name: str, value: object, *, least: int) -> int:
+    """An argument that must be an integer, `least` or more."""
+    if isinstance(value, SupportsIndex) and not isinstance(value, bool):
+        number = operator.index(value)
+        if number >= least:
+            return number
+    raise InputError(f"{name} must be an integer, {least} or more, not {value!r}")
+
+
+def resolve_seed(seed: int | None) -> int:
+    """The caller's seed, or else a fresh one that JSON readers hold without rounding."""
+    return randbits(32) if seed is None else whole("seed", seed, least=0)

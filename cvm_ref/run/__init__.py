@@ -1,0 +1,15 @@
+"""The everyday ways to run an algorithm once. `cvm_ref` offers them to users."""
+
+from cvm_ref.run._algorithms import Step, Step3, algorithm1, algorithm2, algorithm3
+from cvm_ref.run._estimate import Estimate, TraceRow, estimate
+
+__all__ = [
+    "Estimate",
+    "Step",
+    "Step3",
+    "TraceRow",
+    "algorithm1",
+    "algorithm2",
+    "algorithm3",
+    "estimate",
+]
