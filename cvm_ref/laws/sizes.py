@@ -57,11 +57,7 @@ def thresholds(
     m = whole("the length m", m, least=1)
     paper = threshold(epsilon, delta, m)
     afp = afp_thresh(epsilon, delta, m)
-    # 99% of δ for 4e^(−ε²T/12), and 1% for m·2^-T + 2m·e^(−T/6) ≤ 3m·e^(−T/6).
-    chernoff = max(
-        ceil_log(12 / epsilon**2, 400 / (99 * delta), natural=True),
-        ceil_log(Fraction(6), 300 * m / delta, natural=True),
-    )
+    chernoff = chernoff_thresh(epsilon, delta, m)
     steps = {"paper": paper, "afp": afp, "chernoff": min(afp, chernoff)}
     tight = min(steps["chernoff"], m + 1)
     if fallback := _out_of_reach(epsilon, delta, m):
@@ -77,6 +73,19 @@ def afp_thresh(epsilon: Number, delta: Number, m: int, *, half: bool = False) ->
     """What the Isabelle proof asks for: ⌈(12/ε²)·ln(6m/δ)⌉, with 3 for 6 if it is about `half`."""
     epsilon, delta = proportion("epsilon", epsilon), proportion("delta", delta)
     return ceil_log(12 / epsilon**2, (3 if half else 6) * m / delta, natural=True)
+
+
+def chernoff_thresh(epsilon: Number, delta: Number, m: int) -> int:
+    """The least T with (12/ε²)·ln(400/(99δ)) ≤ T and 6·ln(300m/δ) ≤ T, decided exactly.
+
+    That is the hypothesis of the Coq theorem, which covers every larger thresh too. It spends 99%
+    of δ on 4e^(−ε²T/12), and 1% on m·2^-T + 2m·e^(−T/6) ≤ 3m·e^(−T/6).
+    """
+    epsilon, delta = proportion("epsilon", epsilon), proportion("delta", delta)
+    return max(
+        ceil_log(12 / epsilon**2, 400 / (99 * delta), natural=True),
+        ceil_log(Fraction(6), 300 * whole("m", m, least=1) / delta, natural=True),
+    )
 
 
 def _out_of_reach(epsilon: Fraction, delta: Fraction, m: int) -> str | None:
