@@ -8,7 +8,7 @@ from typer import Argument, BadParameter, Option
 
 from cvm_ref.run.catalogue import ALGORITHMS
 
-EPSILON, DELTA = "0.1", "0.05"
+EPSILON, DELTA, KEEP = "0.1", "0.05", "1/2"
 
 
 def count(text: str) -> int:
@@ -30,6 +30,10 @@ Inline = Annotated[
 Words = Annotated[
     bool, Option("--words", help="Count words: split on spaces, strip punctuation, fold case.")
 ]
+Raw = Annotated[
+    bool, Option("--raw", help="Compare lines byte for byte, as LC_ALL=C sort -u does.")
+]
+Null = Annotated[bool, Option("--null", help="Items end at NUL, as from find -print0.")]
 Encoding = Annotated[
     str | None,
     Option("--encoding", metavar="NAME", help="FILE's encoding, if not Unicode: cp1252, say."),
@@ -38,7 +42,16 @@ Encoding = Annotated[
 Epsilon = Annotated[str, Option("--epsilon", metavar="E", help="The relative error, in (0, 1).")]
 Delta = Annotated[str, Option("--delta", metavar="D", help="The chance of error, in (0, 1).")]
 Thresh = Annotated[
-    int | None, Option("--thresh", metavar="T", help="The buffer size, in place of line 1's.")
+    int | None,
+    Option("--thresh", metavar="T", parser=count, help="The buffer size, in place of line 1's."),
+]
+Keep = Annotated[
+    str,
+    Option(
+        "--keep",
+        metavar="F",
+        help="The share that line 6 keeps: 1/2 to 0.92 for algorithm 1, 1/2 to under 1 for half.",
+    ),
 ]
 Algorithm = Annotated[str, Option("--algorithm", metavar="NAME", help=", ".join(ALGORITHMS) + ".")]
 Seed = Annotated[int | None, Option("--seed", metavar="N", help="Repeat an earlier run.")]

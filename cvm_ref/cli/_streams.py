@@ -3,6 +3,7 @@
 import re
 import string
 import sys
+from codecs import iterdecode
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from pathlib import Path
@@ -24,11 +25,23 @@ class Source:
     """The stream that a command line names. Iterating over it reads it."""
 
     def __init__(
-        self, file: str | None, inline: str | None, words: bool, encoding: str | None
+        self,
+        file: str | None,
+        inline: str | None,
+        words: bool,
+        encoding: str | None,
+        *,
+        raw: bool = False,
+        null: bool = False,
     ) -> None:
         if (file is None) == (inline is None):
             raise InputError("give one stream: a FILE, - for stdin, or --stream a,b,c")
+        if raw and (words or encoding is not None):
+            raise InputError("--raw compares bytes, so it takes neither --words nor --encoding")
+        if null and inline is not None:
+            raise InputError("--null is for a FILE or stdin; --stream splits at commas")
         self._file, self._inline, self._words = file, inline, words
+        self._raw, self._null = raw, null
         self.name = "--stream" if file is None else "stdin" if file == "-" else file
         self._decoder = Decoder(self.name, encoding, bytewise=not words)
         self._noted = False
@@ -59,10 +72,14 @@ class Source:
             yield item
 
     def _clean(self, pieces: Iterable[str]) -> Iterator[str]:
+        if self._raw:
+            return iter(pieces)
         return filter(None, map(_word if self._words else _line, pieces))
 
     def _pieces(self) -> Iterator[str]:
         separator = _SPACE if self._words else _LINE_END
+        if self._raw or self._null:
+            separator = re.compile("[\0\\s]" if self._words else "\0" if self._null else "\n")
         rest = ""
         for text in self._text():
             *whole, rest = separator.split(rest + text)
@@ -72,7 +89,8 @@ class Source:
                 raise InputError(
                     f"{self.name} has an item over {MAX_ITEM_LENGTH:,} characters{hint}"
                 )
-        yield rest
+        if rest:
+            yield rest
         if self._decoder.legacy and not self._noted:
             self._noted = True
             note(f"{self.name} is not UTF-8, so lines are compared byte for byte (see --encoding)")
@@ -84,7 +102,10 @@ class Source:
             with (
                 nullcontext(sys.stdin.buffer) if self._file == "-" else Path(self.name).open("rb")
             ) as file:
-                yield from self._decoder.chunks(file)
+                if self._raw or self._null:
+                    yield from iterdecode(file, "utf-8", "surrogateescape")
+                else:
+                    yield from self._decoder.chunks(file)
         except OSError as error:
             raise InputError(f"cannot read {self.name}: {error.strerror}") from None
 

@@ -17,6 +17,8 @@ class InputError(ValueError):
 
 def proportion(name: str, value: Number) -> Fraction:
     """ε or δ as the exact number that was written, which must lie in (0, 1)."""
+    if isinstance(value, Fraction) and max(map(abs, value.as_integer_ratio())) > 10**MAX_PLACES:
+        raise InputError(f"{name} is a fraction whose terms have more than {MAX_PLACES} digits")
     try:
         number = value if isinstance(value, Fraction) else Decimal(str(value))
         inside = 0 < number < 1

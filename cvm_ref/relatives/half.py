@@ -19,17 +19,17 @@ def half(stream: Iterable[Item], thresh: int, coins: Coins, watch: Watch) -> int
         if coins.admit(a_i, p):
             X.add(a_i)
         if len(X) == thresh:
-            X = random_half(X, coins)
+            X = random_subset(X, thresh // 2, coins)
             p = p / 2
         watch(a_i, p, X)
     return len(X) // p
 
 
-@ensure(lambda X, result: result.keys() <= X.keys() and len(result) == len(X) // 2)
-def random_half(X: OrderedSet, coins: Coins) -> OrderedSet:
-    """A uniformly random half of X: keep each item with probability (places left)/(items left)."""
+@ensure(lambda X, size, result: result.keys() <= X.keys() and len(result) == size)
+def random_subset(X: OrderedSet, size: int, coins: Coins) -> OrderedSet:
+    """A uniformly random subset: keep each item with probability (places left)/(items left)."""
     kept = OrderedSet()
     for index, x in enumerate(X):
-        if not coins.drop(x, 1 - Fraction(len(X) // 2 - len(kept), len(X) - index)):
+        if not coins.drop(x, 1 - Fraction(size - len(kept), len(X) - index)):
             kept.add(x)
     return kept

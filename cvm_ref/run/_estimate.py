@@ -3,16 +3,17 @@
 from collections.abc import Callable, Iterable, Iterator, Sized
 from dataclasses import dataclass
 from fractions import Fraction
+from math import log
 from random import Random
 from typing import Any
 
 from cvm_ref.common.arguments import Number, resolve_seed
-from cvm_ref.paper.coins import RandomCoins
-from cvm_ref.paper.types import FAIL, Fail, Item, level
+from cvm_ref.paper.coins import HALF, RandomCoins
+from cvm_ref.paper.types import FAIL, Fail, Item
 from cvm_ref.relatives.knuth_d import knuth_d
 from cvm_ref.relatives.min_hash import PRIME, min_hash, pairwise_hash, read_off
 from cvm_ref.relatives.morris import morris
-from cvm_ref.run.catalogue import HALVING, buffer_size, resolve_algorithm
+from cvm_ref.run.catalogue import HALVING, KEEPING, buffer_size, resolve_algorithm, resolve_keep
 from cvm_ref.run.inputs import at_most
 
 
@@ -23,9 +24,10 @@ class Estimate:
     estimate: int | float | Fail
     items: int  #: How many were read. ⊥ ends a run early.
     thresh: int | None  #: None for the baselines, which have no buffer.
-    level: int | None  #: The last k of p = 2^-k; None where p is not of that form.
+    level: int | None  #: The last k of p = keep^k, which is 2^-k by default; or else None.
     seed: int
     algorithm: str
+    keep: float | None = None  #: The share that line 6 keeps; None where there is no line 6.
 
 
 @dataclass(frozen=True)
@@ -49,15 +51,21 @@ def estimate(
     algorithm: str = "1",
     seed: int | None = None,
     trace: Callable[[TraceRow], object] | None = None,
+    keep: Number = 0.5,
 ) -> Estimate:
     """Run an algorithm once, in memory that does not grow with the stream.
 
     `algorithm` is ``"1"``, ``"2"``, ``"retry"``, ``"half"``, ``"knuth-d"``, ``"min-hash"`` or
     ``"morris"``, which counts items and not distinct items. `trace` is called after each step.
     The other arguments are those of `algorithm1`, and the same seed gives the same run.
+
+    `keep` is the share f of a full buffer that line 6 keeps, with p ← p·f at line 7. Algorithm 1
+    takes 1/2 ≤ f ≤ e^(−1/12), and ``"half"`` takes 1/2 ≤ f < 1 with f·thresh whole: the rates
+    of Karayel et al.'s proof, which is about a model. Unless f is 1/2 the estimate is a float.
     """
     algorithm, seed = resolve_algorithm(algorithm), resolve_seed(seed)
-    size = buffer_size(algorithm, stream, epsilon, delta, thresh, m)
+    f = resolve_keep(algorithm, keep)
+    size = buffer_size(algorithm, stream, epsilon, delta, thresh, m, f)
     coins = RandomCoins(Random(seed))
     read = 0
     last_p: Fraction = Fraction(1)
@@ -72,7 +80,7 @@ def estimate(
         nonlocal last_p
         last_p = p
         if trace is not None:
-            so_far = len(X) // p if algorithm in HALVING else len(X) / p
+            so_far = len(X) // p if algorithm in HALVING and f == HALF else float(len(X) / p)
             trace(TraceRow(read, a_i, p, len(X), so_far))
 
     def watch_baseline(a_i: Item, state: int) -> None:
@@ -89,6 +97,11 @@ def estimate(
     elif algorithm == "knuth-d":
         output = knuth_d(items(), size, coins, watch_sample)
     else:
-        output = HALVING[algorithm](items(), size, coins, watch_sample)
-        k = level(last_p) + (output is FAIL)  # Line 7 has halved p once more before ⊥.
-    return Estimate(output, read, size, k, seed, algorithm)
+        if f == HALF:
+            output = HALVING[algorithm](items(), size, coins, watch_sample)
+        else:
+            exact = KEEPING[algorithm](items(), size, coins, watch_sample, f)
+            output = exact if exact is FAIL else float(exact)
+        # Line 7 has lowered p once more before ⊥.
+        k = round(log(last_p.denominator, f.denominator)) + (output is FAIL)
+    return Estimate(output, read, size, k, seed, algorithm, None if k is None else float(f))

@@ -39,8 +39,8 @@ def test_the_contracts_hold(stream, size, seed):
     ("module", "old", "new", "contract"),
     [
         (retry, "while len(X) == thresh", "if len(X) == thresh", "< thresh"),
-        (retry, "p = p / 2", "p = p / 3", "power of 1/2"),
-        (half, "X = random_half(X, coins)", "pass", "< thresh"),
+        (retry, "p = p / 2", "p = p / 3", "power of f"),
+        (half, "X = random_subset(X, thresh // 2, coins)", "pass", "< thresh"),
         (half, "return len(X) // p", "return len(X) // p + 1", "exactly F0"),
         (knuth_d, "p = u_max", "pass", "every u held|p = 1 until"),
         (knuth_d, "if u > u_max:", "if False:", "every u held"),
@@ -78,7 +78,7 @@ def test_retry_at_thresh_1_keeps_nothing():
 
 
 def test_the_half_kept_is_uniform():
-    law = path_law(lambda coins: frozenset(half.random_half(OrderedSet("abcdef"), coins)))
+    law = path_law(lambda coins: frozenset(half.random_subset(OrderedSet("abcdef"), 3, coins)))
     assert list(law.values()) == [Fraction(1, 20)] * comb(6, 3)
 
 

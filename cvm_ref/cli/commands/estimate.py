@@ -15,9 +15,10 @@ from cvm_ref.cli._streams import Source
 from cvm_ref.common.arguments import resolve_seed
 from cvm_ref.common.printable import as_text
 from cvm_ref.common.progress import ignore
+from cvm_ref.paper.coins import HALF
 from cvm_ref.paper.types import FAIL
 from cvm_ref.run import Estimate, TraceRow, estimate
-from cvm_ref.run.catalogue import buffer_size, resolve_algorithm
+from cvm_ref.run.catalogue import buffer_size, resolve_algorithm, resolve_keep
 
 _PIPE_BOUND = 10**12
 _ROW = "{:>8}  {:<20} {:>10} {:>8} {:>12}"
@@ -27,11 +28,14 @@ def command(
     file: opt.File = None,
     stream: opt.Inline = None,
     words: opt.Words = False,
+    raw: opt.Raw = False,
+    null: opt.Null = False,
     encoding: opt.Encoding = None,
     epsilon: opt.Epsilon = opt.EPSILON,
     delta: opt.Delta = opt.DELTA,
     thresh: opt.Thresh = None,
     algorithm: opt.Algorithm = "1",
+    keep: opt.Keep = opt.KEEP,
     seed: opt.Seed = None,
     max_length: Annotated[
         int | None,
@@ -51,10 +55,11 @@ def command(
     json: opt.Json = False,
 ) -> None:
     """Estimate the number of distinct items in a file or a pipe."""
-    source = Source(file, stream, words, encoding)
+    source = Source(file, stream, words, encoding, raw=raw, null=null)
     algorithm, seed = resolve_algorithm(algorithm), resolve_seed(seed)
+    f = resolve_keep(algorithm, keep)
     # This also refuses bad arguments before a long file is counted.
-    has_buffer = buffer_size(algorithm, (), epsilon, delta, thresh) is not None
+    has_buffer = buffer_size(algorithm, (), epsilon, delta, thresh, keep=f) is not None
     m = max_length
     needs_m = has_buffer and thresh is None and m is None
     with nullcontext(ignore) if trace else progress_bar() as progress:
@@ -71,6 +76,7 @@ def command(
             algorithm=algorithm,
             seed=seed,
             trace=partial(_print_row, sys.stderr if json else sys.stdout) if trace else None,
+            keep=f,
         )
     if needs_m and not source.rereadable:
         note("a pipe cannot be counted first, so line 1 took m = 10^12 (see --max-length)")
@@ -79,7 +85,7 @@ def command(
         counts = "items" if algorithm == "morris" else "distinct items"
         print_json({**asdict(result), "estimate": output, "counts": counts})
     else:
-        print(_describe(result, epsilon, delta, thresh is None))
+        print(_describe(result, epsilon, delta, f, thresh is None))
     raise Exit(result.estimate is FAIL)
 
 
@@ -91,15 +97,18 @@ def _print_row(file: TextIO, row: TraceRow) -> None:
 
 
 def _number(value: Fraction | float | None) -> str:
+    if isinstance(value, Fraction) and value.numerator > 9999:  # A high power of the keep rate.
+        value = float(value)
     if isinstance(value, float):
         return f"{value:.2f}" if value >= 1 else f"{value:.4g}"
     return "-" if value is None else str(value)
 
 
-def _describe(result: Estimate, epsilon: str, delta: str, line_1: bool) -> str:
+def _describe(result: Estimate, epsilon: str, delta: str, f: Fraction, line_1: bool) -> str:
     facts = [f"algorithm {result.algorithm}", f"{result.items:,} items read"]
     facts += [f"thresh {result.thresh:,}"] if result.thresh is not None else []
-    facts += [f"p = 2^-{result.level}"] if result.level else []
+    if result.level:
+        facts += [f"p = 2^-{result.level}" if f == HALF else f"p = ({f})^{result.level}"]
     footer = ", ".join([*facts, f"seed {result.seed}"])
     if result.estimate is FAIL:
         return f"⊥: line 6 dropped nothing. Run again, or with a larger thresh.\n{footer}"
@@ -107,10 +116,11 @@ def _describe(result: Estimate, epsilon: str, delta: str, line_1: bool) -> str:
         meaning = "items, repeats included (Morris does not count distinct items)"
     elif result.level == 0:
         meaning = "distinct items, exactly: the buffer never filled"
-    elif line_1 and result.algorithm in ("1", "2"):
+    elif line_1 and f == HALF and result.algorithm in ("1", "2"):
         meaning = (
             f"distinct items, estimated: off by over ε = {epsilon} in at most δ = {delta} of runs"
         )
     else:
         meaning = "distinct items, estimated"
-    return f"{_number(result.estimate)} {as_text(meaning)}\n{footer}"
+    number = int(result.estimate) if result.level == 0 else result.estimate
+    return f"{_number(number)} {as_text(meaning)}\n{footer}"
