@@ -1,5 +1,24 @@
 """The `cvm-ref` command. Its flags and JSON are public; the modules here are not."""
 
-from cvm_ref.cli.app import main
+import sys
 
 __all__ = ["main"]
+
+
+def main() -> None:
+    """Everything is imported in here, so that Ctrl-C is in hand from the start."""
+    try:
+        from cvm_ref.cli._interrupts import interruptible
+
+        with interruptible():
+            from cvm_ref.cli._stdio import guard
+            from cvm_ref.cli.app import run
+
+            guard()
+            sys.set_int_max_str_digits(0)  # Exact fractions can be long.
+            status = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        if sys.stderr is not None:
+            print("cvm-ref: interrupted", file=sys.stderr)
+        status = 130
+    sys.exit(status)

@@ -1,20 +1,22 @@
 """Finds the commands, and turns whatever ends one into an exit status."""
 
-import io
-import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from pkgutil import iter_modules
-from typing import Annotated, NoReturn
+from typing import Annotated
 
 import typer
+from typer.main import get_command
 
 from cvm_ref.cli import commands
 from cvm_ref.cli._output import note
+from cvm_ref.cli._stdio import STDOUT, OutputLostError
 from cvm_ref.common.arguments import InputError
 
-_INTERRUPTED = 130  # What Typer makes of Ctrl-C.
+_REFUSED = 2
+_CLOSED_PIPE = 141  # What a shell reports of a program that SIGPIPE has ended.
 
 
 def _show_version(asked: bool) -> None:
@@ -42,7 +44,6 @@ def _build() -> typer.Typer:
         callback=_root,
         add_completion=False,
         rich_markup_mode=None,
-        pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     for module in iter_modules(commands.__path__):
@@ -51,32 +52,41 @@ def _build() -> typer.Typer:
 
 
 def run(arguments: Sequence[str]) -> int:
-    """Run a command line and return its exit status."""
+    """Run a command line and return its exit status. Ctrl-C is left to the caller."""
+    if sys.stdout is None:
+        return _refuse("cannot write to stdout: it is closed")
+    status = 0
     try:
-        status = _build()(arguments or ["--help"], prog_name="cvm-ref", standalone_mode=False)
+        status = _dispatch(arguments)
+    except OutputLostError:
+        pass
+    finally:
+        with suppress(OutputLostError):
+            sys.stdout.flush()
+    if STDOUT.error is None or status == _REFUSED:
+        return status
+    if isinstance(STDOUT.error, BrokenPipeError):
+        return _CLOSED_PIPE
+    return _refuse(f"cannot write to stdout: {STDOUT.error.strerror}")
+
+
+def _dispatch(arguments: Sequence[str]) -> int:
+    # Typer's own entry would turn any broken pipe into the status 1, which means "no".
+    group = get_command(_build())
+    try:
+        with group.make_context("cvm-ref", list(arguments or ["--help"])) as context:
+            group.invoke(context)
+    except typer.Exit as end:
+        return int(end.exit_code) if arguments else _REFUSED
     except typer.TyperException as error:
-        cause = getattr(error, "format_message", error.__str__)()
+        return _refuse(getattr(error, "format_message", error.__str__)())
     except (InputError, OSError) as error:
-        cause = str(error)
+        return _refuse(str(error))
     except MemoryError:
-        cause = "out of memory"
-    else:
-        if status == _INTERRUPTED:
-            note("interrupted")
-        return int(status or 0) if arguments else 2
+        return _refuse("out of memory")
+    return 0
+
+
+def _refuse(cause: str) -> int:
     note(f"error: {cause}")
-    return 2
-
-
-def main() -> NoReturn:
-    sys.set_int_max_str_digits(0)  # Exact fractions can be long.
-    for stream in sys.stdout, sys.stderr:
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # Not every terminal has ε or ⊥.
-    try:
-        status = run(sys.argv[1:])
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 1
-    sys.exit(status)
+    return _REFUSED

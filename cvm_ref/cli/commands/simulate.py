@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from cvm_ref.cli import _options as opt
-from cvm_ref.cli._output import make_folder, note, print_json, progress_bar
+from cvm_ref.cli._output import print_json, progress_bar
 from cvm_ref.cli._streams import Source
+from cvm_ref.cli.plots import prepare_plots, save_plots
 from cvm_ref.common.arguments import InputError, proportion, resolve_seed
 from cvm_ref.common.printable import as_text
 from cvm_ref.paper.types import FAIL
@@ -57,7 +58,7 @@ def command(
     buffer_size(algorithm, (), epsilon, delta, thresh)
     if workers is not None and scheduler is not None:
         raise InputError("give --workers or --scheduler, not both")
-    make_folder(plots)
+    prepare_plots(plots)
     with ExitStack() as stack:
         progress = stack.enter_context(progress_bar())
         executor, watch = stack.enter_context(
@@ -87,13 +88,13 @@ def command(
     else:
         print(_describe(result, summary, as_text(epsilon)))
     if plots is not None:
-        from cvm_ref.cli.plots.simulation import save_plots
+        from cvm_ref.cli.plots.simulation import figures
 
         with progress_bar() as progress:
             runs = trajectories(
                 items, thresh=result.thresh, algorithm=algorithm, seed=seed, progress=progress
             )
-        note(f"saved {len(save_plots(result, runs, float(tolerance), plots))} figures in {plots}")
+        save_plots(plots, figures(result, runs, float(tolerance)))
 
 
 def _describe(result: "Simulation", summary: "Summary", epsilon: str) -> str:

@@ -1,6 +1,7 @@
 """A simulation in three figures: its estimates, some runs along the stream, and their error."""
 
-from pathlib import Path
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 from numpy.typing import NDArray
 
+from cvm_ref.cli.plots import Drawings
 from cvm_ref.run.catalogue import BASELINES
 from cvm_ref.simulate import Simulation, Trajectories
 from cvm_ref.simulate.summary import as_floats, true_count
@@ -16,23 +18,24 @@ _RUNS, _TRUTH = "#0072b2", "#d55e00"
 _BARS = 50
 
 
-def save_plots(
-    simulation: Simulation, runs: Trajectories, epsilon: float, folder: Path
-) -> list[Path]:
-    names = "histogram", "trajectories", "relative-error"
-    figures = {folder / f"{name}.png": Figure((8, 4.5), layout="constrained") for name in names}
-    histogram, along, error = (figure.subplots() for figure in figures.values())
-    draw_histogram(histogram, simulation)
-    draw_trajectories(along, runs)
-    draw_error(error, runs, epsilon)
+def figures(simulation: Simulation, runs: Trajectories, epsilon: float) -> Drawings:
     thresh = "" if simulation.thresh is None else f", thresh {simulation.thresh:,}"
-    for path, figure in figures.items():
-        figure.suptitle(
-            f"Algorithm {simulation.algorithm}{thresh}: {simulation.items:,} items, "
-            f"{simulation.distinct:,} distinct, seed {simulation.seed}"
-        )
-        figure.savefig(path, dpi=130)
-    return list(figures)
+    title = (
+        f"Algorithm {simulation.algorithm}{thresh}: {simulation.items:,} items, "
+        f"{simulation.distinct:,} distinct, seed {simulation.seed}"
+    )
+
+    def titled(draw: Callable[..., None], *data: object) -> Figure:
+        figure = Figure((8, 4.5), layout="constrained")
+        draw(figure.subplots(), *data)
+        figure.suptitle(title)
+        return figure
+
+    return {
+        "histogram": partial(titled, draw_histogram, simulation),
+        "trajectories": partial(titled, draw_trajectories, runs),
+        "relative-error": partial(titled, draw_error, runs, epsilon),
+    }
 
 
 def draw_histogram(axes: Axes, simulation: Simulation) -> None:
