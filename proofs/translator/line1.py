@@ -126,7 +126,9 @@ def formula(code: Code, epsilon: Term, delta: Term, m: Term) -> Formula:
         arguments.append(x)
         return _just_above(path, scaled_log(scale, x, of_sort(natural, BOOL)), REAL)
 
-    module = Module(code.thresh, {"proportion": _proportion, "whole": _whole, "ceil_log": ceil_log})
+    checks = {"proportion": _proportion, "whole": _whole}
+    imported = {f"cvm_ref.common.arguments.{name}": meaning for name, meaning in checks.items()}
+    module = Module(code.thresh, {**imported, "ceil_log": ceil_log})
     top = module.enter("threshold", [epsilon, delta, m], _Numeric)
     top.fixed = frozenset()
     path = single(top.run(module.function("threshold").body))
