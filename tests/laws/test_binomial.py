@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from cvm_ref.laws._binomial import log_pmf, log_tails
-from cvm_ref.laws.certificate import MARGIN, at_least
-from cvm_ref.run.inputs import at_most
+from cvm_ref.laws.certificate import MARGIN, at_least, at_most
 from tests.laws.support import precise_log_pmf, precise_log_tail
 
 # Means and levels, out to the largest that `thresholds` can meet.
