@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cvm_ref.common.arguments import InputError, Number, resolve_seed, whole
-from cvm_ref.common.limits import MAX_TRIALS
+from cvm_ref.common.arguments import Number, resolve_seed
 from cvm_ref.common.progress import Progress, ignore
 from cvm_ref.paper.types import Fail, Item
-from cvm_ref.run.catalogue import buffer_size, resolve_algorithm
+from cvm_ref.run.catalogue import resolve_algorithm
 from cvm_ref.simulate._engines import engine_for, outputs
 from cvm_ref.simulate._spread import Job, run_blocks
-from cvm_ref.simulate.stream import Prepared, prepare
+from cvm_ref.simulate.arguments import check_trials, read
+from cvm_ref.simulate.stream import Prepared
 
 
 @dataclass(frozen=True)
@@ -69,26 +69,3 @@ def simulate(
         seed,
         algorithm,
     )
-
-
-def check_trials(trials: int) -> int:
-    if (trials := whole("trials", trials, least=1)) > MAX_TRIALS:
-        raise InputError(
-            f"trials must be at most {MAX_TRIALS:,}, since every estimate is kept; for more, "
-            "run again with other seeds, and for rare events use law"
-        )
-    return trials
-
-
-def read(
-    stream: Iterable[Item] | Prepared,
-    epsilon: Number,
-    delta: Number,
-    thresh: int | None,
-    algorithm: str,
-    progress: Progress,
-) -> tuple[Prepared, int | None]:
-    """The prepared stream and its thresh. Bad arguments are refused before anything is read."""
-    buffer_size(algorithm, (), epsilon, delta, thresh)
-    prepared = prepare(stream, progress)
-    return prepared, buffer_size(algorithm, (), epsilon, delta, thresh, prepared.pattern.m)

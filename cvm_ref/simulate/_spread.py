@@ -18,8 +18,8 @@ import numpy as np
 
 from cvm_ref.common.arguments import InputError
 from cvm_ref.common.progress import Progress
-from cvm_ref.simulate._draws import generator
 from cvm_ref.simulate._engines import Block, Engine
+from cvm_ref.simulate._engines.draws import generator
 
 _TASK_SECONDS = 0.2  # Long beside the cost of sending a task, short beside a wait after Ctrl-C.
 _KEPT_JOBS = 2

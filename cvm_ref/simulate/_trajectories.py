@@ -4,19 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.random import Generator
 
 from cvm_ref.common.arguments import InputError, Number, resolve_seed, whole
 from cvm_ref.common.progress import Progress, ignore
 from cvm_ref.paper.types import Fail, Item
 from cvm_ref.run.catalogue import resolve_algorithm
-from cvm_ref.simulate._baselines import min_hash, morris
-from cvm_ref.simulate._draws import generator
-from cvm_ref.simulate._engines import Block, outputs
-from cvm_ref.simulate._knuth_d import walk_d
-from cvm_ref.simulate._simulate import read
-from cvm_ref.simulate._walk import walk
-from cvm_ref.simulate.stream import Ints, Prepared
+from cvm_ref.simulate._engines import follow, outputs
+from cvm_ref.simulate._engines.draws import generator
+from cvm_ref.simulate.arguments import read
+from cvm_ref.simulate.stream import Prepared
 
 _POINTS = 500
 _MAX_RUNS = 10**4
@@ -56,20 +52,11 @@ def trajectories(
     prepared, size = read(stream, epsilon, delta, thresh, algorithm, progress)
     steps = np.unique(np.arange(_POINTS + 1) * prepared.pattern.m // _POINTS)
     seen = prepared.pattern.firsts.searchsorted(steps)
-
-    def follow(rng: Generator, marks: Ints) -> Block:
-        if algorithm == "morris":
-            return morris(rng, 1, marks)[0], None
-        if size is None:
-            return min_hash(rng, 1, prepared.keys, seen)[0], None
-        room = min(size, prepared.pattern.distinct + 1)  # More would never be used.
-        if algorithm == "knuth-d":
-            return walk_d(rng, prepared.pattern, room, marks), None
-        return walk(rng, prepared.pattern, room, algorithm, marks)
-
     estimates = []
     for run in range(runs):
-        estimates.append(outputs(*follow(generator(seed, run, 0), steps)))
+        estimates.append(
+            outputs(*follow(generator(seed, run, 0), prepared, size, algorithm, steps))
+        )
         progress("trajectories", run + 1, runs)
     return Trajectories(
         tuple(steps.tolist()), tuple(seen.tolist()), tuple(estimates), size, seed, algorithm

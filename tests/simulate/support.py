@@ -11,7 +11,8 @@ from cvm_ref import FAIL
 from cvm_ref.laws.merge import Merger
 from cvm_ref.paper.types import level
 from cvm_ref.run.catalogue import HALVING
-from cvm_ref.simulate import _engines, _jump
+from cvm_ref.simulate import _engines
+from cvm_ref.simulate._engines import jump
 from tests.laws.shipped import ending
 from tests.support import planted
 
@@ -22,7 +23,7 @@ def use(monkeypatch, engine):
     """Send every stream to one engine. "narrow" jumps two admissions at a time."""
     monkeypatch.setattr(_engines, "_SHORT", 10**9 if engine == "lockstep" else -1)
     if engine == "narrow":
-        monkeypatch.setattr(_jump.Jump, "_width", lambda *_: 2)
+        monkeypatch.setattr(jump.Jump, "_width", lambda *_: 2)
 
 
 def plant(monkeypatch, module, old, new):

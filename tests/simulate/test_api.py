@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from cvm_ref import FAIL, InputError, threshold
 from cvm_ref.relatives.min_hash import PRIME
 from cvm_ref.run.catalogue import ALGORITHMS, BASELINES, HALVING, SAMPLERS
-from cvm_ref.simulate import Simulation, _draws, simulate, trajectories
-from cvm_ref.simulate._baselines import affine
-from cvm_ref.simulate._engines import engine_for
+from cvm_ref.simulate import Simulation, simulate, trajectories
+from cvm_ref.simulate._engines import draws, engine_for
+from cvm_ref.simulate._engines.baselines import affine
 from cvm_ref.simulate.examples import example
 from cvm_ref.simulate.stream import prepare
 from cvm_ref.simulate.summary import summarise
@@ -167,7 +167,7 @@ def test_slow_trials_come_in_small_blocks(algorithm, distinct, thresh):
 
 @pytest.mark.parametrize("level", [40, 62, 64, 200, 1070])
 def test_a_deep_level_admits_nothing_and_does_not_overflow(level):
-    positions = _draws.admitted(np.random.default_rng(1), np.arange(9), 0.5**level, 999, 10**6)
+    positions = draws.admitted(np.random.default_rng(1), np.arange(9), 0.5**level, 999, 10**6)
     assert (positions == 10**6).all()
 
 
@@ -176,7 +176,7 @@ def test_an_output_past_64_bits_is_exact(monkeypatch):
     use(monkeypatch, "jump")
     rounds = iter([[1, 1]] * 100 + [[1, 0]])
     monkeypatch.setattr(
-        _draws, "fair_bits", lambda _, shape: np.tile(np.uint8(next(rounds)), (shape[0], 1))
+        draws, "fair_bits", lambda _, shape: np.tile(np.uint8(next(rounds)), (shape[0], 1))
     )
     result = simulate("abc", trials=1, thresh=2, algorithm="retry")
     assert (result.estimates, result.levels) == ((2**101,), (101,))

@@ -12,18 +12,10 @@ from cvm_ref import FAIL, estimate
 from cvm_ref.common.progress import ignore
 from cvm_ref.laws.paths import path_law
 from cvm_ref.paper.coins import RandomCoins
-from cvm_ref.relatives.knuth_d import knuth_d
+from cvm_ref.relatives.knuth_d import knuth_d as algorithm_d
 from cvm_ref.relatives.morris import morris
-from cvm_ref.simulate import (
-    _baselines,
-    _draws,
-    _jump,
-    _knuth_d,
-    _lockstep,
-    _walk,
-    simulate,
-    trajectories,
-)
+from cvm_ref.simulate import simulate, trajectories
+from cvm_ref.simulate._engines import baselines, draws, jump, knuth_d, lockstep, walk
 from tests.simulate.support import ALPHA, exact_law, outcomes, p_value, plant, use
 
 # In "abcccbba", Algorithm 2 passes thresh and can come back down to it.
@@ -51,21 +43,21 @@ def test_output_and_level_have_the_exact_law(monkeypatch, engine, algorithm, str
 @pytest.mark.parametrize(
     ("engine", "algorithm", "module", "old", "new"),
     [
-        ("jump", "1", _draws, "-1 / np.log1p(-np.asarray(p, np.float64))", "1 / np.asarray(p)"),
-        ("jump", "1", _draws, "+= start - 1", "+= start"),
-        ("jump", "retry", _draws, "level[again] += 1", "pass"),
-        ("jump", "half", _draws, 'algorithm == "half"', "False"),
-        ("jump", "1", _jump, "slots >= start", "slots > start"),
-        ("jump", "1", _jump, "thresh + last,", "thresh + last - 1,"),
-        ("narrow", "1", _jump, "(size[rows] < thresh) & (start[rows] < m)", "size[rows] < 0"),
-        ("jump", "2", _jump, 'if self._algorithm == "2" else ()', "[:0]"),
-        ("jump", "2", _walk, "leaving) == thresh]", "leaving) >= thresh]"),
-        ("jump", "2", _walk, "[[start], positions, ", "[positions, "),
-        ("jump", "2", _walk, "positions, leaving[leaving < stop]]", "positions]"),
-        ("lockstep", "2", _lockstep, "(size == self._thresh)", "(size >= self._thresh)"),
-        ("lockstep", "1", _lockstep, "running[full] = False", "pass"),
-        ("lockstep", "retry", _lockstep, 'self._algorithm != "retry"', "True"),
-        ("lockstep", "1", _lockstep, "(change != 0)", "(change > 0)"),
+        ("jump", "1", draws, "-1 / np.log1p(-np.asarray(p, np.float64))", "1 / np.asarray(p)"),
+        ("jump", "1", draws, "+= start - 1", "+= start"),
+        ("jump", "retry", draws, "level[again] += 1", "pass"),
+        ("jump", "half", draws, 'algorithm == "half"', "False"),
+        ("jump", "1", jump, "slots >= start", "slots > start"),
+        ("jump", "1", jump, "thresh + last,", "thresh + last - 1,"),
+        ("narrow", "1", jump, "(size[rows] < thresh) & (start[rows] < m)", "size[rows] < 0"),
+        ("jump", "2", jump, 'if self._algorithm == "2" else ()', "[:0]"),
+        ("jump", "2", walk, "leaving) == thresh]", "leaving) >= thresh]"),
+        ("jump", "2", walk, "[[start], positions, ", "[positions, "),
+        ("jump", "2", walk, "positions, leaving[leaving < stop]]", "positions]"),
+        ("lockstep", "2", lockstep, "(size == self._thresh)", "(size >= self._thresh)"),
+        ("lockstep", "1", lockstep, "running[full] = False", "pass"),
+        ("lockstep", "retry", lockstep, 'self._algorithm != "retry"', "True"),
+        ("lockstep", "1", lockstep, "(change != 0)", "(change > 0)"),
     ],
 )
 def test_a_fault_changes_the_law(monkeypatch, engine, algorithm, module, old, new):
@@ -105,7 +97,7 @@ def test_long_streams_and_deep_levels_have_the_closed_form(n, thresh, trials):
 
 
 def test_a_coin_that_stops_at_eight_bits_changes_the_law(monkeypatch):
-    plant(monkeypatch, _lockstep, "mask.max() == 255", "False")
+    plant(monkeypatch, lockstep, "mask.max() == 255", "False")
     assert fit_without_repeats(1000, 1, 8000) < ALPHA
 
 
@@ -133,7 +125,7 @@ def test_trajectories_have_the_exact_law_at_every_step(algorithm):
 @cache
 def plain_knuth_d(stream, s):
     coins = RandomCoins(Random(5))
-    return [knuth_d(stream, s, coins, ignore) for _ in range(4000)]
+    return [algorithm_d(stream, s, coins, ignore) for _ in range(4000)]
 
 
 def fit_knuth_d():
@@ -156,7 +148,7 @@ def test_knuth_d_with_repeats_agrees_with_the_plain_code(monkeypatch, engine):
     ],
 )
 def test_a_fault_in_knuth_d_changes_the_law(monkeypatch, engine, old, new):
-    plant(monkeypatch, _knuth_d, old, new)
+    plant(monkeypatch, knuth_d, old, new)
     use(monkeypatch, engine)
     assert fit_knuth_d() < ALPHA
 
@@ -178,7 +170,7 @@ def test_morris_has_the_exact_law(stream):
 
 
 def test_a_fault_in_morris_changes_the_law(monkeypatch):
-    plant(monkeypatch, _baselines, "np.newaxis] <= marks", "np.newaxis] < marks")
+    plant(monkeypatch, baselines, "np.newaxis] <= marks", "np.newaxis] < marks")
     assert fit_morris("abababab") < ALPHA
 
 

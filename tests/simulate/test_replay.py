@@ -10,9 +10,10 @@ import pytest
 
 from cvm_ref import FAIL, Coins
 from cvm_ref.paper.types import level
-from cvm_ref.relatives.knuth_d import knuth_d
+from cvm_ref.relatives.knuth_d import knuth_d as plain_knuth_d
 from cvm_ref.run.catalogue import HALVING
-from cvm_ref.simulate import _draws, _jump, _knuth_d, _walk, simulate, trajectories
+from cvm_ref.simulate import simulate, trajectories
+from cvm_ref.simulate._engines import draws, jump, knuth_d, walk
 from cvm_ref.simulate.examples import KINDS, example
 from cvm_ref.simulate.stream import prepare
 from tests.support import planted
@@ -27,20 +28,20 @@ class Replay(Coins):
         self.heads = np.zeros(len(stream) + 1, bool)
         self.kept, self.position, self.latest, self.left = [], -1, {}, Counter()
         self.to_decide = 0
-        monkeypatch.setattr(_jump, "_SLOTS", 1)
-        for module in _jump, _walk:
+        monkeypatch.setattr(jump, "_SLOTS", 1)
+        for module in jump, walk:
             monkeypatch.setattr(module, "admitted", self.admitted)
             monkeypatch.setattr(module, "thin", self.thin)
 
     def admitted(self, rng, start, p, width, end):
-        positions = _draws.admitted(rng, start, p, width, end)
+        positions = draws.admitted(rng, start, p, width, end)
         self.rate[start[0] :], self.heads[start[0] :] = p, False
         self.heads[positions[0]] = True
         return positions
 
     def thin(self, rng, algorithm, held, level):
         before, members = int(level[0]), held[0].tolist()
-        stuck = _draws.thin(rng, algorithm, held, level)
+        stuck = draws.thin(rng, algorithm, held, level)
         self.kept += [members] * (level[0] - before - 1) + [held[0].tolist()]
         return stuck
 
@@ -98,7 +99,7 @@ def test_algorithm_2_far_past_thresh(monkeypatch):
 
 def hovering(monkeypatch, seed):
     """At level 1, |X| stays a little under thresh for many windows, and may touch it."""
-    monkeypatch.setattr(_jump, "_WINDOW", 1000)
+    monkeypatch.setattr(jump, "_WINDOW", 1000)
     return replays(monkeypatch, example("uniform", 12_000, 465), "1", 256, seed)[1][-1][1]
 
 
@@ -107,8 +108,8 @@ def test_windows_that_are_ruled_out_unsorted(monkeypatch):
 
 
 def test_ruling_out_too_much_is_caught(monkeypatch):
-    faulty = planted(("at_least <= enough", "at_least <= enough - 4 * stride"), module=_jump)
-    monkeypatch.setattr(_jump, "may_fill", faulty.may_fill)
+    faulty = planted(("at_least <= enough", "at_least <= enough - 4 * stride"), module=jump)
+    monkeypatch.setattr(jump, "may_fill", faulty.may_fill)
     with pytest.raises((AssertionError, IndexError)):
         [hovering(monkeypatch, seed) for seed in range(12)]
 
@@ -120,14 +121,14 @@ def test_may_fill_never_rules_out_a_row_that_fills(kind, stride):
     pattern = prepare(example(kind, 600, 60)).pattern
     for thresh in 8, 16, 24, 40:
         start, p = rng.integers(1, 601, 2000), rng.choice([1 / 2, 1 / 4, 1 / 8], 2000)
-        positions = _draws.admitted(rng, start, p, 50, 600)
+        positions = draws.admitted(rng, start, p, 50, 600)
         held = rng.integers(0, 601, (2000, thresh), np.int32) * (np.arange(thresh) % 3 == 1)
         slots = np.concatenate([held.astype(np.int32), pattern.expiry[positions]], axis=1)
         sizes = np.array(
             [(slots[:, : thresh + s + 1] > positions[:, [s]]).sum(axis=1) for s in range(50)]
         )
         fills = ((thresh <= sizes.T) & (positions < 600)).any(axis=1)
-        verdicts.update(zip(fills, _jump.may_fill(slots, positions, 600, stride), strict=True))
+        verdicts.update(zip(fills, jump.may_fill(slots, positions, 600, stride), strict=True))
     assert verdicts[True, False] == 0
     assert min(verdicts[True, True], verdicts[False, False]) > 10
 
@@ -150,21 +151,21 @@ def test_knuth_d_is_a_run_of_the_plain_code(monkeypatch, kind, marks):
     u, window = np.ones(5000), []
 
     def admitted(_, start, p, width, end):
-        positions = _draws.admitted(rng, start, p, width, end)
+        positions = draws.admitted(rng, start, p, width, end)
         window[:] = positions[positions < end], p
         return positions
 
     class Recorded(Coins):
         def random(self, n):
-            draws = rng.random(n)
-            u[window[0]] = window[1] * (1 - draws)
-            return draws
+            drawn = rng.random(n)
+            u[window[0]] = window[1] * (1 - drawn)
+            return drawn
 
         def word(self, bits):
             return int(u[len(plain) - 1] * 2**bits)
 
-    monkeypatch.setattr(_knuth_d, "admitted", admitted)
-    ours = _knuth_d.walk_d(Recorded(), prepare(stream).pattern, 40, np.array(marks))
+    monkeypatch.setattr(knuth_d, "admitted", admitted)
+    ours = knuth_d.walk_d(Recorded(), prepare(stream).pattern, 40, np.array(marks))
     plain = [0.0]
-    knuth_d(stream.tolist(), 40, Recorded(), lambda _, p, B: plain.append(len(B) / p))
+    plain_knuth_d(stream.tolist(), 40, Recorded(), lambda _, p, B: plain.append(len(B) / p))
     assert ours.tolist() == pytest.approx([plain[mark] for mark in marks], rel=1e-9)

@@ -19,9 +19,10 @@ from cvm_ref import InputError
 from cvm_ref.common.progress import ignore
 from cvm_ref.run.catalogue import ALGORITHMS, BASELINES
 from cvm_ref.simulate import _spread, simulate
-from cvm_ref.simulate import workers as _workers
+from cvm_ref.simulate import cluster as _cluster
+from cvm_ref.simulate.cluster import dask_workers
 from cvm_ref.simulate.examples import example
-from cvm_ref.simulate.workers import dask_workers, local_workers
+from cvm_ref.simulate.processes import local_workers
 
 STREAM = example("Zipf", 20_000, 3000)
 
@@ -100,7 +101,7 @@ def test_an_interruption_cancels_what_has_not_started():
 
 def test_processes_change_nothing_and_a_dead_one_is_reported():
     def both():
-        with local_workers(2, ignore) as (executor, _):
+        with local_workers(2) as executor:
             assert run(executor) == alone()
             multiprocessing.active_children()[0].kill()
             run(executor, trials=10**6)
@@ -139,7 +140,7 @@ class Cluster:
 @pytest.fixture
 def cluster(tmp_path, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(_workers, "_PATIENCE", 120)  # A loaded machine is slow to start workers.
+    monkeypatch.setattr(_cluster, "_PATIENCE", 120)  # A loaded machine is slow to start workers.
     cluster = Cluster(tmp_path)
     cluster.start("scheduler", "--port=0")
     yield cluster
@@ -188,7 +189,7 @@ def test_a_dask_cluster_as_it_falls_apart(cluster, cli, monkeypatch, tmp_path):
         assert cli(*line, "--scheduler", address).refused("needs cvm-ref 0 throughout")
 
     def hurry():
-        monkeypatch.setattr(_workers, "monotonic", lambda: 1000 * time.monotonic())
+        monkeypatch.setattr(_cluster, "monotonic", lambda: 1000 * time.monotonic())
 
     with (
         pytest.raises(InputError, match="has no workers"),
@@ -197,7 +198,7 @@ def test_a_dask_cluster_as_it_falls_apart(cluster, cli, monkeypatch, tmp_path):
         run(*given)
     assert cli(*line, "--scheduler", address).refused("has no workers")
 
-    monkeypatch.setattr(_workers, "monotonic", time.monotonic)
+    monkeypatch.setattr(_cluster, "monotonic", time.monotonic)
     cluster.worker()
     with (
         pytest.raises(InputError, match="Dask scheduler at"),
@@ -223,7 +224,7 @@ def test_a_web_server_is_not_taken_for_a_scheduler(cli):
 
 def test_a_scheduler_that_is_not_there(cli, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(_workers, "_PATIENCE", 0.3)
+    monkeypatch.setattr(_cluster, "_PATIENCE", 0.3)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))  # Held, so that nothing else can answer there.
         line = "simulate", "--stream=a", "--trials=1", "--scheduler"

@@ -5,7 +5,8 @@ from itertools import count
 
 import pytest
 
-from cvm_ref.simulate import _draws, simulate
+from cvm_ref.simulate import simulate
+from cvm_ref.simulate._engines import draws
 from cvm_ref.verify import verify
 from tests.simulate.support import plant, use
 
@@ -43,6 +44,6 @@ def test_verify_finds_the_algorithm(monkeypatch, algorithm, engine):
 
 
 def test_verify_catches_a_gap_that_is_one_too_long(monkeypatch):
-    plant(monkeypatch, _draws, "+= start - 1", "+= start")
+    plant(monkeypatch, draws, "+= start - 1", "+= start")
     use(monkeypatch, "jump")
     assert verify(one_at_a_time("1"), seed=1, effort=EFFORT, timeout=600).verdict == "differs"

@@ -47,10 +47,11 @@ def command(
 ) -> None:
     """Run an algorithm many times on one stream, and show how its estimates spread."""
     from cvm_ref.simulate import simulate, trajectories
-    from cvm_ref.simulate._simulate import check_trials
+    from cvm_ref.simulate.arguments import check_trials
+    from cvm_ref.simulate.cluster import dask_workers
+    from cvm_ref.simulate.processes import local_workers
     from cvm_ref.simulate.stream import prepare
     from cvm_ref.simulate.summary import summarise
-    from cvm_ref.simulate.workers import dask_workers, local_workers
 
     source = Source(file, stream, words, encoding)
     # Bad arguments are refused before a cluster is called or a long file is read.
@@ -61,10 +62,10 @@ def command(
     prepare_plots(plots)
     with ExitStack() as stack:
         progress = stack.enter_context(progress_bar())
-        executor, watch = stack.enter_context(
-            local_workers(1 if workers is None else workers, progress)
+        executor, watch = (
+            (stack.enter_context(local_workers(1 if workers is None else workers)), progress)
             if scheduler is None
-            else dask_workers(scheduler, progress)
+            else stack.enter_context(dask_workers(scheduler, progress))
         )
         items = prepare(source, progress)
         result = simulate(

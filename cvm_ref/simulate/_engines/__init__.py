@@ -1,4 +1,8 @@
-"""Which engine runs a simulation, and how its arrays become outputs."""
+"""Which engine runs a simulation, and how its arrays become outputs.
+
+`lockstep` and `jump` run the halving algorithms on short and on long streams, and `walk` follows a
+single run. `knuth_d` and `baselines` have the rest. All take their coins from `draws`.
+"""
 
 from typing import Any, Protocol, TypeAlias
 
@@ -7,11 +11,11 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from cvm_ref.paper.types import FAIL, Fail
-from cvm_ref.simulate._baselines import MinHash, Morris
-from cvm_ref.simulate._jump import Jump
-from cvm_ref.simulate._knuth_d import LockstepD, WalkD
-from cvm_ref.simulate._lockstep import Lockstep
-from cvm_ref.simulate._walk import FAILED
+from cvm_ref.simulate._engines.baselines import MinHash, Morris, min_hash, morris
+from cvm_ref.simulate._engines.jump import Jump
+from cvm_ref.simulate._engines.knuth_d import LockstepD, WalkD, walk_d
+from cvm_ref.simulate._engines.lockstep import Lockstep
+from cvm_ref.simulate._engines.walk import FAILED, walk_halving
 from cvm_ref.simulate.stream import Ints, Prepared
 
 Output: TypeAlias = int | float | Fail
@@ -51,6 +55,21 @@ def engine_for(stream: Prepared, thresh: int | None, algorithm: str) -> Engine:
     if pattern.distinct < thresh:
         return NeverFull(pattern.distinct)
     return (Lockstep if short and algorithm != "half" else Jump)(pattern, thresh, algorithm)
+
+
+def follow(
+    rng: Generator, stream: Prepared, thresh: int | None, algorithm: str, marks: Ints
+) -> Block:
+    """One run, as it stands after each of the ascending numbers of items in `marks`."""
+    pattern = stream.pattern
+    if algorithm == "morris":
+        return morris(rng, 1, marks)[0], None
+    if thresh is None:
+        return min_hash(rng, 1, stream.keys, pattern.firsts.searchsorted(marks))[0], None
+    room = min(thresh, pattern.distinct + 1)  # More would never be used.
+    if algorithm == "knuth-d":
+        return walk_d(rng, pattern, room, marks), None
+    return walk_halving(rng, pattern, room, algorithm, marks)
 
 
 def outputs(values: NDArray[Any], levels: Ints | None) -> tuple[Output, ...]:

@@ -1,6 +1,6 @@
 """One run of a halving algorithm, from any state, with its estimate along the way.
 
-This is slower than `_jump.py`, and assumes less: X may be larger than thresh.
+This is slower than `jump.py`, and assumes less: X may be larger than thresh.
 """
 
 from typing import Final
@@ -8,13 +8,13 @@ from typing import Final
 import numpy as np
 from numpy.random import Generator
 
-from cvm_ref.simulate._draws import admitted, thin
+from cvm_ref.simulate._engines.draws import admitted, thin
 from cvm_ref.simulate.stream import Ints, Pattern
 
 FAILED: Final = -1  # In place of |X|, after ⊥.
 
 
-def walk(
+def walk_halving(
     rng: Generator,
     pattern: Pattern,
     thresh: int,

@@ -5,7 +5,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from cvm_ref.relatives.min_hash import PRIME, read_off
-from cvm_ref.simulate._draws import admitted
+from cvm_ref.simulate._engines.draws import admitted
 from cvm_ref.simulate.stream import Ints
 
 _HASHES = 1 << 15  # Computed at once, so that they stay in cache.

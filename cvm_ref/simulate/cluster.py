@@ -1,77 +1,28 @@
-"""The executors behind `--workers` and `--scheduler`, made to end cleanly whatever happens."""
+"""The executor behind `--scheduler`, made to end cleanly whatever happens."""
 
 import asyncio
 import logging
-import multiprocessing
-import os
-import signal
 import warnings
-from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Executor
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from importlib.metadata import version
-from multiprocessing.process import BaseProcess
-from threading import Thread
 from time import monotonic, sleep
-from typing import Any, TypeAlias, TypeVar
+from typing import Any
 
-from cvm_ref.common.arguments import InputError, whole
+from cvm_ref.common.arguments import InputError
 from cvm_ref.common.progress import Progress
-
-T = TypeVar("T")
-# What `simulate` is to be given.
-Workers: TypeAlias = tuple[Executor | None, Progress]
 
 _PATIENCE = 10.0  # Seconds to wait for a scheduler to answer, or to have a worker.
 
 
 @contextmanager
-def local_workers(count: int, progress: Progress) -> Iterator[Workers]:
-    """`count` processes, or for a count of 1 this one."""
-    limit = max(32, 2 * (os.cpu_count() or 1))
-    if whole("workers", count, least=1) > limit:
-        raise InputError(
-            f"workers must be at most {limit} on this machine, and more than one for each core "
-            "gains nothing; --scheduler reaches other machines"
-        )
-    if count == 1:
-        yield None, progress
-        return
-    # Forking would copy the progress bar's thread and locks.
-    pool = _Pool(count, multiprocessing.get_context("spawn"), _start_worker)
-    try:
-        yield pool, progress
-    except BrokenExecutor:
-        raise InputError("a worker process died, perhaps out of memory; try fewer") from None
-    finally:
-        pool.shutdown(cancel_futures=True)
+def dask_workers(address: str, progress: Progress) -> Iterator[tuple[Executor, Progress]]:
+    """The `executor` and `progress` for `simulate` to use a running Dask scheduler's workers.
 
-
-class _Pool(ProcessPoolExecutor):
-    """Ctrl-C reaches every process of a terminal's job. Only the parent is to hear it."""
-
-    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
-        # Workers start here and inherit the mask, which covers them while they import NumPy.
-        with ExitStack() as stack:
-            if hasattr(signal, "pthread_sigmask"):
-                before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-                stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
-            return super().submit(fn, *args, **kwargs)
-
-
-def _start_worker() -> None:
-    def outlive_nothing(parent: BaseProcess) -> None:
-        parent.join()
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    Thread(target=outlive_nothing, args=[multiprocessing.parent_process()], daemon=True).start()
-
-
-@contextmanager
-def dask_workers(address: str, progress: Progress) -> Iterator[Workers]:
-    """The workers of a running Dask scheduler. Dask itself redoes the tasks of one that is lost."""
+    Dask itself redoes the tasks of one that is lost.
+    """
     with _quiet_dask():
         client = _connect(address)
         done_before, since = -1, monotonic()

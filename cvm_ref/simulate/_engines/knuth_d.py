@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from cvm_ref.simulate._draws import admitted
+from cvm_ref.simulate._engines.draws import admitted
 from cvm_ref.simulate.stream import Ints, Pattern
 
 

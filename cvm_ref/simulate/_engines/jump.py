@@ -11,8 +11,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from cvm_ref.simulate._draws import admitted, thin
-from cvm_ref.simulate._walk import FAILED, walk
+from cvm_ref.simulate._engines.draws import admitted, thin
+from cvm_ref.simulate._engines.walk import FAILED, walk_halving
 from cvm_ref.simulate.stream import Floats, Ints, Pattern
 
 # These set the speed and what a seed gives. The law does not depend on them.
@@ -57,7 +57,7 @@ class Jump:
     def _overflow(self, rng: Generator, state: tuple[int, int, Ints]) -> tuple[int, int]:
         """The rest of a run of Algorithm 2 whose line 6 dropped nothing."""
         end = np.array([self._pattern.m])
-        sizes, levels = walk(rng, self._pattern, self._thresh, "2", end, state)
+        sizes, levels = walk_halving(rng, self._pattern, self._thresh, "2", end, state)
         return sizes[0], levels[0]
 
     def _fill(self, rng: Generator, held: Ints, start: Ints, p: Floats) -> Ints:

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from cvm_ref.simulate._draws import random_bytes
-from cvm_ref.simulate._walk import FAILED
+from cvm_ref.simulate._engines.draws import random_bytes
+from cvm_ref.simulate._engines.walk import FAILED
 from cvm_ref.simulate.stream import Ints, Pattern
 
 

@@ -1,0 +1,58 @@
+"""The executor behind `--workers`, made to end cleanly whatever happens."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager
+from multiprocessing.process import BaseProcess
+from threading import Thread
+from typing import Any, TypeVar
+
+from cvm_ref.common.arguments import InputError, whole
+
+T = TypeVar("T")
+
+
+@contextmanager
+def local_workers(count: int) -> Iterator[Executor | None]:
+    """`count` processes, or for a count of 1 this one."""
+    limit = max(32, 2 * (os.cpu_count() or 1))
+    if whole("workers", count, least=1) > limit:
+        raise InputError(
+            f"workers must be at most {limit} on this machine, and more than one for each core "
+            "gains nothing; --scheduler reaches other machines"
+        )
+    if count == 1:
+        yield None
+        return
+    # Forking would copy the progress bar's thread and locks.
+    pool = _Pool(count, multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        yield pool
+    except BrokenExecutor:
+        raise InputError("a worker process died, perhaps out of memory; try fewer") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+class _Pool(ProcessPoolExecutor):
+    """Ctrl-C reaches every process of a terminal's job. Only the parent is to hear it."""
+
+    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+        # Workers start here and inherit the mask, which covers them while they import NumPy.
+        with ExitStack() as stack:
+            if hasattr(signal, "pthread_sigmask"):
+                before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+                stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+            return super().submit(fn, *args, **kwargs)
+
+
+def _start_worker() -> None:
+    def outlive_nothing(parent: BaseProcess) -> None:
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=outlive_nothing, args=[multiprocessing.parent_process()], daemon=True).start()
