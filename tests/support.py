@@ -2,10 +2,14 @@
 
 import json
 import linecache
+import os
+import shutil
 import types
 from fractions import Fraction
 from itertools import count
 from pathlib import Path
+
+import pytest
 
 from cvm_ref.paper import algorithms
 
@@ -32,3 +36,11 @@ def planted(*edits, module=algorithms):
     linecache.cache[name] = (len(source), None, source.splitlines(keepends=True), name)
     exec(compile(source, name, "exec"), copy.__dict__)
     return copy
+
+
+def program(*names):
+    """The path of a program that CI installs. Without it a test is skipped, but in CI it fails."""
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+    return path

@@ -1,4 +1,4 @@
-"""Two directives that keep the manual from drifting: `computed` runs Python, `cli` a command."""
+"""Directives that keep the manual from drifting: what they show is made as it is built."""
 
 import io
 import os
@@ -6,11 +6,14 @@ import shlex
 import subprocess
 import sys
 from contextlib import redirect_stdout
+from html import escape
 from pathlib import Path
 from typing import ClassVar
 
 from docutils import nodes
 from sphinx.util.docutils import SphinxDirective
+
+from cvm_ref.explore import page
 
 
 def table(header, rows):
@@ -69,6 +72,21 @@ class Cli(Generated):
         return [nodes.literal_block(text, text, language="console")]
 
 
+class Explorer(Generated):
+    """Embeds the example page of `cvm-ref explore`, in a frame that follows its height."""
+
+    def generate(self):
+        fit = (
+            "const body = this.contentDocument.body;"
+            "new ResizeObserver(() => this.height = body.offsetHeight + 1).observe(body)"
+        )
+        frame = (
+            '<iframe class="explorer" title="The CVM algorithm, line by line" '
+            f'onload="{fit}" srcdoc="{escape(page().html)}"></iframe>'
+        )
+        return [nodes.raw("", frame, format="html")]
+
+
 def _choose(app):
     app.env.shows_pages = app.builder.name != "doctest"
 
@@ -77,4 +95,5 @@ def setup(app):
     app.connect("builder-inited", _choose)
     app.add_directive("computed", Computed)
     app.add_directive("cli", Cli)
+    app.add_directive("explorer", Explorer)
     return {"parallel_read_safe": True}
