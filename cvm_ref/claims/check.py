@@ -7,6 +7,13 @@ from typing import Final, Literal, TypeAlias
 Status: TypeAlias = Literal["holds", "violated", "vacuous", "unresolved"]
 Relation: TypeAlias = Literal["≤", "="]
 
+# The engines. A check's `engine` begins with one of these.
+PATHS: Final = "every coin path"
+MERGED: Final = "merged states"
+TRANSCRIPTION: Final = "transcription"
+SIMULATOR: Final = "simulator"
+SUMS: Final = "exact sums"
+
 # Of the statuses of several cases, the last of these stands for them all.
 SEVERITY: Final = ("vacuous", "holds", "unresolved", "violated")
 

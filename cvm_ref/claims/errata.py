@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from cvm_ref.claims._bounds import binomial, exp, fills
-from cvm_ref.claims._exact import PATHS, SUMS, Case, sweep
-from cvm_ref.claims._setting import Setting, Stream
-from cvm_ref.claims._states import laws_at
-from cvm_ref.claims.check import Check
+from cvm_ref.claims._tools.bounds import binomial, exp, fills
+from cvm_ref.claims._tools.cases import Case, sweep
+from cvm_ref.claims._tools.setting import Setting, Stream
+from cvm_ref.claims._tools.states import laws_at
+from cvm_ref.claims.check import PATHS, SUMS, Check
 from cvm_ref.paper.coins import HALF
 from cvm_ref.paper.thresh import threshold
 

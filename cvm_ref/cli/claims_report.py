@@ -5,15 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from decimal import Context
 from fractions import Fraction
-from math import log10
 
 from rich.console import Console
 from rich.text import Text
 
 from cvm_ref.claims import Check, Report
-from cvm_ref.claims._runs import SIMULATOR
-from cvm_ref.claims.check import CLAIMS
+from cvm_ref.claims.check import CLAIMS, SIMULATOR
 from cvm_ref.common.printable import as_text
+from cvm_ref.laws.law import log10_of
 
 _STYLES = {"holds": "green", "violated": "bold red", "vacuous": "dim", "unresolved": "yellow"}
 _LONGEST_FRACTION = 10**60
@@ -44,14 +43,8 @@ def _check_json(check: Check) -> dict[str, object]:
     for name, number in ("value", check.value), ("bound", check.bound):
         short = isinstance(number, Fraction) and number.denominator < _LONGEST_FRACTION
         fields[f"{name}_fraction"] = str(number) if short and check.method == "exact" else None
-        fields[f"log10_{name}"] = magnitude(number)
+        fields[f"log10_{name}"] = log10_of(number)
     return {name: float(x) if isinstance(x, Fraction) else x for name, x in fields.items()}
-
-
-def magnitude(number: Fraction | float) -> float | None:
-    """log₁₀, also of a fraction too small for a float; None for 0."""
-    numerator, denominator = number.as_integer_ratio()
-    return log10(numerator) - log10(denominator) if numerator > 0 else None
 
 
 def number_text(number: Fraction | float) -> str:

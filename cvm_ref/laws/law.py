@@ -11,11 +11,12 @@ def in_range(output: int, F0: int, epsilon: Fraction) -> bool:
     return abs(output - F0) <= epsilon * F0
 
 
-def log10_of(probability: Fraction) -> float | None:
+def log10_of(number: Fraction | float) -> float | None:
     """log₁₀, even of a number too small for a float. None for 0."""
-    if probability > 1e-300:
-        return log10(probability)
-    return log10(probability.numerator) - log10(probability.denominator) if probability else None
+    if number > 1e-300:
+        return log10(number)
+    numerator, denominator = number.as_integer_ratio()
+    return log10(numerator) - log10(denominator) if numerator > 0 else None
 
 
 def _total(terms: Iterable[Fraction]) -> Fraction:

@@ -7,11 +7,11 @@ from functools import cache
 from computed import table
 
 from cvm_ref.claims import check_claims
-from cvm_ref.claims._bounds import fills
 from cvm_ref.claims.errata import errata
-from cvm_ref.cli.claims_report import magnitude, number_text, print_report, relation_text
+from cvm_ref.cli.claims_report import number_text, print_report, relation_text
 from cvm_ref.cli.plots.claims import claim_figure
 from cvm_ref.laws import law_without_repeats
+from cvm_ref.laws.law import log10_of
 from proofs import ledger
 
 
@@ -63,11 +63,11 @@ def chain(claim):
     rows = [
         {
             "3": ("2^-T times the expected number of thinnings", law.log10_gap),
-            "bad": ("Pr[Bin(F0, 2^-ℓ) ≥ T]", magnitude(fills(1350, 2, law.thresh))),
+            "bad": ("Pr[Bin(F0, 2^-ℓ) ≥ T]", log10_of(report().errata[0].value)),
             "6": ("Pr[Error₂]", law.log10_error),
         }[claim],
-        (links[0].statement.partition(" ≤ ")[0], magnitude(links[0].value)),
-        *((link.statement.partition(" ≤ ")[2], magnitude(link.bound)) for link in links),
+        (links[0].statement.partition(" ≤ ")[0], log10_of(links[0].value)),
+        *((link.statement.partition(" ≤ ")[2], log10_of(link.bound)) for link in links),
     ]
     table(["quantity", "log₁₀"], [(_plain(name), f"{power:.1f}") for name, power in rows])
 

@@ -8,10 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cvm_ref.claims import _bad, _bounds, _claim5, _coupling, _exact_checks, _states
-from cvm_ref.claims._exact import Case, sweep
-from cvm_ref.claims._setting import Setting, Stream, numbered
+from cvm_ref.claims import bad, claim5, coupling
+from cvm_ref.claims._tools import bounds, states
+from cvm_ref.claims._tools.cases import Case, sweep
+from cvm_ref.claims._tools.setting import Setting, Stream, numbered
 from cvm_ref.claims.errata import errata
+from cvm_ref.claims.suite import exact
 from cvm_ref.laws.paths import path_law
 from cvm_ref.laws.renaming import up_to_renaming
 from cvm_ref.paper import algorithms
@@ -28,26 +30,26 @@ def test_streams_up_to_renaming_are_counted_by_the_bell_numbers():
 def test_known_events(known):
     stream = Stream("", numbered(known["stream"].split(",")))
     at = Setting(stream, known["thresh"], Fraction(known["epsilon"]))
-    first, second = (steps[-1] for steps in _states.laws_at(at.thresh)(stream.items))
+    first, second = (steps[-1] for steps in states.laws_at(at.thresh)(stream.items))
     assert {
         "fail": first.fail,
         "error_and_not_fail": first.pr(lambda state: state.wrong(at)),
         "error_2": second.pr(lambda state: state.wrong(at)),
-        "bad_2": _bad.probability(at, second),
+        "bad_2": bad.probability(at, second),
     } == {key: Fraction(known[key]) for key in ("fail", "error_and_not_fail", "error_2", "bad_2")}
 
 
 @pytest.mark.parametrize("algorithm", [algorithms.algorithm1, algorithms.algorithm2])
 @pytest.mark.parametrize("stream", [(0, 1, 2, 0, 3, 1), (0, 1, 0, 1, 2, 2, 0)])
 def test_merged_states_equal_every_path(algorithm, stream):
-    merged = _states.Prefixes(partial(_states.run, algorithm, 3)).after(stream)
-    assert merged == path_law(partial(_states.run, algorithm, 3, stream))
+    merged = states.Prefixes(partial(states.run, algorithm, 3)).after(stream)
+    assert merged == path_law(partial(states.run, algorithm, 3, stream))
 
 
 @pytest.mark.parametrize("thresh", [2, 3])
 def test_merged_states_equal_every_path_on_the_coupled_coins(thresh):
-    run, stream = partial(_coupling.coupled_run, thresh), (0, 1, 2, 0, 3, 1)
-    assert _states.Prefixes(run).after(stream) == path_law(partial(run, stream))
+    run, stream = partial(coupling.coupled_run, thresh), (0, 1, 2, 0, 3, 1)
+    assert states.Prefixes(run).after(stream) == path_law(partial(run, stream))
 
 
 @pytest.mark.parametrize("stream", [(0, 1), (0, 0, 1), (0, 1, 0), (0, 1, 2)])
@@ -58,7 +60,7 @@ def test_lazy_bits_and_merging_give_algorithm_3_its_law(stream):
         return tuple(map(frozenset, last.values()))
 
     lazily = Counter()
-    for state, chance in _claim5.merger(len(stream)).law(stream).items():
+    for state, chance in claim5.merger(len(stream)).law(stream).items():
         lazily[state.Y] += chance
     assert lazily == path_law(eagerly)
 
@@ -78,10 +80,10 @@ def test_the_bounds_are_the_sums_that_they_claim_to_be(items, thresh, tenths):
     misses = [
         pr(F0, q, lambda s, q=q: abs(s * 2**q - F0) > epsilon * F0) for q in range(at.ell + 1)
     ]
-    assert _bounds.sum_of_fills(at) == fills
-    assert [_bounds.misses(at, q) for q in range(at.ell + 1)] == misses
-    assert _bounds.float_sum_of_fills(at) == pytest.approx(float(fills))
-    assert _bounds.float_sum_of_misses(at) == pytest.approx(float(sum(misses)))
+    assert bounds.sum_of_fills(at) == fills
+    assert [bounds.misses(at, q) for q in range(at.ell + 1)] == misses
+    assert bounds.float_sum_of_fills(at) == pytest.approx(float(fills))
+    assert bounds.float_sum_of_misses(at) == pytest.approx(float(sum(misses)))
 
 
 @pytest.mark.parametrize(
@@ -105,27 +107,27 @@ def test_one_violation_decides_a_sweep():
 
 
 def test_every_link_with_an_algorithm_in_it_holds_up_to_4_items():
-    checks = list(_exact_checks.on_every_stream(4, [HALF]))
+    checks = list(exact.on_every_stream(4, [HALF]))
     assert {check.status for check in checks if "e^" not in check.statement} == {"holds"}
     assert {check.status for check in checks if "e^" in check.statement} == {"vacuous"}
 
 
 def test_a_check_that_stops_early_says_where(monkeypatch):
-    monkeypatch.setattr(_claim5, "EXACT_UP_TO", 2)
-    scopes = {check.claim: check.stream for check in _exact_checks.on_every_stream(3, [HALF])}
+    monkeypatch.setattr(claim5, "EXACT_UP_TO", 2)
+    scopes = {check.claim: check.stream for check in exact.on_every_stream(3, [HALF])}
     assert (scopes["3"], scopes["5"]) == ("all 8 with m ≤ 3", "all 3 with m ≤ 2 (its limit)")
 
 
 def test_the_errata_are_refuted_with_the_known_numbers():
-    tail, invariant, mean, bad, fail, chernoff = checks = list(errata())
+    tail, invariant, mean, certain, fail, chernoff = checks = list(errata())
     assert {check.status for check in checks} == {"violated"}
     assert [log10(tail.value), log10(tail.bound)] == pytest.approx([-94.13, -134.94], abs=0.005)
     assert (invariant.value, mean.value, mean.bound) == (Fraction(2, 5), 337.5, 173)
-    assert (bad.value, fail.value) == (1, Fraction(1, 16))
+    assert (certain.value, fail.value) == (1, Fraction(1, 16))
     assert [chernoff.value, chernoff.bound] == pytest.approx([4.69e-13, 1.87e-13], rel=2e-3, abs=0)
 
 
 def test_algorithm_2s_buffer_passes_thresh_and_its_sample_is_not_uniform_given_p():
-    law = _states.laws_at(2)((0, 1, 2)).second[-1]
+    law = states.laws_at(2)((0, 1, 2)).second[-1]
     assert law.pr(lambda state: len(state.X) == 3) == Fraction(1, 8)
     assert law.pr(lambda s: s.k == 2 and 0 in s.X) / law.pr(lambda s: s.k == 2) == Fraction(1, 3)

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from cvm_ref import threshold
-from cvm_ref.claims import _exact_checks, check_claims
-from cvm_ref.claims._sampled_checks import Sampler
-from cvm_ref.claims._setting import Setting, Stream
+from cvm_ref.claims import check_claims
+from cvm_ref.claims._tools.setting import Setting, Stream
+from cvm_ref.claims.suite import exact
+from cvm_ref.claims.suite.sampled import Sampler
 from cvm_ref.common.progress import ignore
 from cvm_ref.paper import algorithms
 from cvm_ref.paper.coins import HALF
@@ -76,15 +77,15 @@ def assert_violated(checks, claim, words):
 def test_exact_checks_bite(plant, edit, claim, links):
     plant(edit)
     longest = 4 if claim == "bad" else 3
-    checks = list(_exact_checks.on_every_stream(longest, [HALF]))
+    checks = list(exact.on_every_stream(longest, [HALF]))
     for link in links:
         assert_violated(checks, claim, link)
 
 
 def test_claim_5_is_about_the_joint_law_not_pairs(plant):
     plant(PARITY)
-    assert not violated(_exact_checks._third([Stream.spelled((0, 1, 2))], None, ignore))
-    assert_violated(_exact_checks._third([Stream.spelled((0, 1, 2, 3))], None, ignore), "5", "Y_k")
+    assert not violated(exact._third([Stream.spelled((0, 1, 2))], None, ignore))
+    assert_violated(exact._third([Stream.spelled((0, 1, 2, 3))], None, ignore), "5", "Y_k")
 
 
 TWICE = Setting(Stream("twice", np.arange(16) % 8), 4, HALF)
@@ -173,10 +174,10 @@ def test_the_simulators_checks_bite(monkeypatch):
 
 
 def test_a_thresh_below_line_1s_breaks_the_arithmetic():
-    checks = _exact_checks.arithmetic(Setting(Stream("plain", np.arange(1350)), 14, HALF, HALF))
+    checks = exact.arithmetic(Setting(Stream("plain", np.arange(1350)), 14, HALF, HALF))
     assert_violated(checks, "3", "δ/8")
     assert_violated(checks, "bad", "δ/4")
-    checks = _exact_checks.arithmetic(Setting(Stream("plain", np.arange(1350)), 60, HALF, HALF))
+    checks = exact.arithmetic(Setting(Stream("plain", np.arange(1350)), 60, HALF, HALF))
     assert_violated(checks, "6", "(δ/8)^(log e)")
 
 

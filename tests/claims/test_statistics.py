@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import binom, binomtest
 
-from cvm_ref.claims import _coupling, check_claims
-from cvm_ref.claims._setting import Setting, Stream
-from cvm_ref.claims._statistics import ALPHA, Judge, trials_to_resolve
+from cvm_ref.claims import check_claims, coupling
+from cvm_ref.claims._tools.setting import Setting, Stream
+from cvm_ref.claims._tools.statistics import ALPHA, Judge, trials_to_resolve
 from cvm_ref.paper.coins import HALF
 from cvm_ref.simulate.interval import interval
 
@@ -76,5 +76,5 @@ def test_bad_is_vacuous_where_the_stream_is_too_short_for_it():
 
 def test_steps_are_not_compared_once_algorithm_2s_buffer_has_run_away():
     at = Setting(Stream("long", np.arange(3000)), 1, HALF)
-    compared = {len(_coupling._steps(at, 15, seed)) for seed in range(10)}
+    compared = {len(coupling._steps(at, 15, seed)) for seed in range(10)}
     assert min(compared) < 10

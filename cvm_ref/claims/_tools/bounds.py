@@ -8,7 +8,7 @@ from math import comb
 import numpy as np
 from scipy.stats import binom
 
-from cvm_ref.claims._setting import Setting
+from cvm_ref.claims._tools.setting import Setting
 
 _CONTEXT = Context(prec=60)
 

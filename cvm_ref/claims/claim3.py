@@ -5,11 +5,11 @@ from fractions import Fraction
 from itertools import islice, pairwise
 from math import ldexp
 
-from cvm_ref.claims._exact import Case
-from cvm_ref.claims._runs import SIMULATOR, Runs
-from cvm_ref.claims._setting import Setting
-from cvm_ref.claims._states import Laws
-from cvm_ref.claims.check import Check
+from cvm_ref.claims._tools.cases import Case
+from cvm_ref.claims._tools.runs import Runs
+from cvm_ref.claims._tools.setting import Setting
+from cvm_ref.claims._tools.states import Laws
+from cvm_ref.claims.check import SIMULATOR, Check
 from cvm_ref.paper.types import FAIL
 
 VISIBLE_UP_TO = 10  # Past this thresh, ⊥ is too rare to be counted.

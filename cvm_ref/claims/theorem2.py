@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from cvm_ref.claims import _claim3
-from cvm_ref.claims._bounds import float_sum_of_fills, float_sum_of_misses
-from cvm_ref.claims._exact import Case
-from cvm_ref.claims._runs import TRANSCRIPTION, Runs
-from cvm_ref.claims._setting import Setting
-from cvm_ref.claims._states import Laws
-from cvm_ref.claims._statistics import Judge
-from cvm_ref.claims.check import Check
+from cvm_ref.claims import claim3
+from cvm_ref.claims._tools.bounds import float_sum_of_fills, float_sum_of_misses
+from cvm_ref.claims._tools.cases import Case
+from cvm_ref.claims._tools.runs import Runs
+from cvm_ref.claims._tools.setting import Setting
+from cvm_ref.claims._tools.states import Laws
+from cvm_ref.claims._tools.statistics import Judge
+from cvm_ref.claims.check import TRANSCRIPTION, Check
 from cvm_ref.paper import algorithms
 from cvm_ref.paper.coins import Coins
 from cvm_ref.paper.types import FAIL, Item, OrderedSet
@@ -40,7 +40,7 @@ def sampled(runs: Runs) -> Iterator[Check]:
     if at.delta is not None:
         yield judge.at_most("Pr[Error] ≤ δ", runs.error, runs.n1, at.delta)
     else:
-        bound = _claim3.float_bound(at) + float_sum_of_fills(at) + float_sum_of_misses(at)
+        bound = claim3.float_bound(at) + float_sum_of_fills(at) + float_sum_of_misses(at)
         yield judge.at_most("Pr[Error] ≤ the sum of the bounds above", runs.error, runs.n1, bound)
 
 

@@ -10,11 +10,10 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from cvm_ref.claims._exact import Case
-from cvm_ref.claims._runs import TRANSCRIPTION
-from cvm_ref.claims._setting import Stream, spell
-from cvm_ref.claims._statistics import ALPHA, Judge
-from cvm_ref.claims.check import SEVERITY, Check
+from cvm_ref.claims._tools.cases import Case
+from cvm_ref.claims._tools.setting import Stream, spell
+from cvm_ref.claims._tools.statistics import ALPHA, Judge
+from cvm_ref.claims.check import SEVERITY, TRANSCRIPTION, Check
 from cvm_ref.claims.heights import LazyBits
 from cvm_ref.laws.merge import Merger
 from cvm_ref.paper import algorithms

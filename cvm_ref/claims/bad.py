@@ -5,11 +5,11 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
-from cvm_ref.claims._bounds import exp, fills, float_sum_of_fills, sum_of_fills
-from cvm_ref.claims._exact import Case
-from cvm_ref.claims._runs import Runs
-from cvm_ref.claims._setting import Setting
-from cvm_ref.claims._states import Distribution, Laws
+from cvm_ref.claims._tools.bounds import exp, fills, float_sum_of_fills, sum_of_fills
+from cvm_ref.claims._tools.cases import Case
+from cvm_ref.claims._tools.runs import Runs
+from cvm_ref.claims._tools.setting import Setting
+from cvm_ref.claims._tools.states import Distribution, Laws
 from cvm_ref.claims.check import Check
 
 _UNION = "Pr[Bad₂] ≤ Σ_j Pr[Bin(|S_j|, 2^-ℓ) ≥ T]"

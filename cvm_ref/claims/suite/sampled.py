@@ -8,12 +8,12 @@ from typing import Final
 
 import numpy as np
 
-from cvm_ref.claims import _bad, _claim3, _claim4, _claim5, _claim6, _coupling, _theorem2
-from cvm_ref.claims._runs import SIMULATOR, TRANSCRIPTION, Outcome, Runs
-from cvm_ref.claims._setting import Setting, Stream
-from cvm_ref.claims._states import laws_at, run
-from cvm_ref.claims._statistics import trials_to_resolve
-from cvm_ref.claims.check import Check
+from cvm_ref.claims import bad, claim3, claim4, claim5, claim6, coupling, theorem2
+from cvm_ref.claims._tools.runs import Outcome, Runs
+from cvm_ref.claims._tools.setting import Setting, Stream
+from cvm_ref.claims._tools.states import laws_at, run
+from cvm_ref.claims._tools.statistics import trials_to_resolve
+from cvm_ref.claims.check import SIMULATOR, TRANSCRIPTION, Check
 from cvm_ref.common.progress import Progress
 from cvm_ref.laws import exact_law, law_without_repeats
 from cvm_ref.paper import algorithms
@@ -61,9 +61,9 @@ class Sampler:
         for at in Setting(stream, thresh, epsilon), Setting(stream, *_DEEP):
             if at.samples:
                 runs = self._transcribe(at, _FULL_SIZE_TRIALS)
-                for claim in _bad, _claim6, _theorem2:
+                for claim in bad, claim6, theorem2:
                     yield from claim.sampled(runs)
-                yield _theorem2.step_by_step(at, RandomCoins(self.rng))
+                yield theorem2.step_by_step(at, RandomCoins(self.rng))
 
     def against_exact_values(self, at: Setting) -> Iterator[Check]:
         """The line-for-line code on a short stream, where each event's probability is known."""
@@ -78,11 +78,11 @@ class Sampler:
         ]
         for claim, event, count, exact in events:
             yield runs.judge(claim).equal(f"Pr[{event}] = exact value", count, runs.n1, exact)
-        yield _coupling.same_law(at, error_2, runs.n1, self.rng)
+        yield coupling.same_law(at, error_2, runs.n1, self.rng)
 
     def bad_against_its_exact_value(self, at: Setting) -> Iterator[Check]:
         runs = self._transcribe(at)
-        exact = _bad.probability(at, laws_at(at.thresh)(at.stream.items).second[-1])
+        exact = bad.probability(at, laws_at(at.thresh)(at.stream.items).second[-1])
         yield runs.judge("bad").equal("Pr[Bad₂] = exact value", runs.bad, runs.n1, exact)
 
     def in_lockstep(self, stream: Stream, thresh: int | None) -> Iterator[Check]:
@@ -90,7 +90,7 @@ class Sampler:
         stream = stream.head(TRANSCRIBED_ITEMS)
         at = Setting(stream, min(thresh or stream.F0 // 4 + 2, 32), HALF)
         repeats = min(self.trials or _TRIALS, -(-_TRIALS // stream.m), 1000)
-        for done, claim in enumerate((_claim4, _coupling)):
+        for done, claim in enumerate((claim4, coupling)):
             self.progress(f"step by step on {stream.name}", done, 2)
             yield from claim.in_lockstep(at, repeats, self.rng)
 
@@ -99,7 +99,7 @@ class Sampler:
         self.progress(f"Algorithm 3 on {stream.name}", 0, None)
         # Each run gives F0 samples, and the rarest event tested has probability 1/16.
         enough = min(-(-_TRIALS // stream.F0), _TRANSCRIBED_WORK // 3 // stream.m)
-        yield from _claim5.sampled(stream, min(self.trials or enough, enough), self.rng)
+        yield from claim5.sampled(stream, min(self.trials or enough, enough), self.rng)
 
     def _trials(self, at: Setting, algorithm: str) -> int:
         """As many as are useful, within a budget that counts work so that a seed repeats a run."""
@@ -136,7 +136,7 @@ class Sampler:
 
 
 def _against_bounds(runs: Runs) -> Iterator[Check]:
-    for claim in _claim3, _claim4, _bad, _claim6, _theorem2:
+    for claim in claim3, claim4, bad, claim6, theorem2:
         yield from claim.sampled(runs)
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Final, Generic, NamedTuple
 
-from cvm_ref.claims._setting import Setting
+from cvm_ref.claims._tools.setting import Setting
 from cvm_ref.laws.law import in_range
 from cvm_ref.laws.merge import Merger
 from cvm_ref.laws.paths import H, path_law

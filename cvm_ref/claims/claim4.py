@@ -5,13 +5,13 @@ from fractions import Fraction
 from itertools import islice
 from random import Random
 
-from cvm_ref.claims._claim3 import VISIBLE_UP_TO
-from cvm_ref.claims._exact import Case
-from cvm_ref.claims._runs import TRANSCRIPTION, Runs
-from cvm_ref.claims._setting import Setting
-from cvm_ref.claims._states import Laws
-from cvm_ref.claims._statistics import Judge
-from cvm_ref.claims.check import Check
+from cvm_ref.claims._tools.cases import Case
+from cvm_ref.claims._tools.runs import Runs
+from cvm_ref.claims._tools.setting import Setting
+from cvm_ref.claims._tools.states import Laws
+from cvm_ref.claims._tools.statistics import Judge
+from cvm_ref.claims.check import TRANSCRIPTION, Check
+from cvm_ref.claims.claim3 import VISIBLE_UP_TO
 from cvm_ref.paper import algorithms
 from cvm_ref.paper.coins import RandomCoins
 from cvm_ref.paper.types import FAIL, Item, OrderedSet

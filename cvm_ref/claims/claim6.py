@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 
-from cvm_ref.claims._bounds import exp, float_sum_of_misses, ln, misses
-from cvm_ref.claims._exact import Case
-from cvm_ref.claims._runs import Runs
-from cvm_ref.claims._setting import Setting
-from cvm_ref.claims._states import Laws
+from cvm_ref.claims._tools.bounds import exp, float_sum_of_misses, ln, misses
+from cvm_ref.claims._tools.cases import Case
+from cvm_ref.claims._tools.runs import Runs
+from cvm_ref.claims._tools.setting import Setting
+from cvm_ref.claims._tools.states import Laws
 from cvm_ref.claims.check import Check
 
 _UNION = "Pr[Error₂ ∩ ¬Bad₂] ≤ Σ_q Pr[Y_q is off]"

@@ -8,7 +8,7 @@ from typing import Final
 import numpy as np
 from scipy.stats import fisher_exact
 
-from cvm_ref.claims._setting import Setting, Stream
+from cvm_ref.claims._tools.setting import Setting, Stream
 from cvm_ref.claims.check import Check, Relation, Status
 from cvm_ref.simulate.interval import interval
 

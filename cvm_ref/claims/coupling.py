@@ -6,13 +6,13 @@ from fractions import Fraction
 from random import Random
 from typing import NamedTuple
 
-from cvm_ref.claims._claim5 import State3
-from cvm_ref.claims._exact import Case
-from cvm_ref.claims._runs import TRANSCRIPTION, wrong
-from cvm_ref.claims._setting import Setting
-from cvm_ref.claims._states import Distribution, State, run
-from cvm_ref.claims._statistics import Judge
-from cvm_ref.claims.check import Check
+from cvm_ref.claims._tools.cases import Case
+from cvm_ref.claims._tools.runs import wrong
+from cvm_ref.claims._tools.setting import Setting
+from cvm_ref.claims._tools.states import Distribution, State, run
+from cvm_ref.claims._tools.statistics import Judge
+from cvm_ref.claims.check import TRANSCRIPTION, Check
+from cvm_ref.claims.claim5 import State3
 from cvm_ref.claims.heights import HeightCoins, LazyBits, tossed
 from cvm_ref.common.progress import ignore
 from cvm_ref.paper import algorithms

@@ -6,12 +6,12 @@ from random import Random
 
 import numpy as np
 
-from cvm_ref.claims import _exact_checks as exact
-from cvm_ref.claims._sampled_checks import SMALL, Sampler
-from cvm_ref.claims._setting import Setting, Stream, numbered
-from cvm_ref.claims._statistics import ALPHA
+from cvm_ref.claims._tools.setting import Setting, Stream, numbered
+from cvm_ref.claims._tools.statistics import ALPHA
 from cvm_ref.claims.check import CLAIMS, Check, Report
 from cvm_ref.claims.errata import errata
+from cvm_ref.claims.suite import exact
+from cvm_ref.claims.suite.sampled import SMALL, Sampler
 from cvm_ref.common.arguments import InputError, Number, proportion, resolve_seed, whole
 from cvm_ref.common.limits import MAX_CLAIMS_TRIALS, MAX_EXHAUSTIVE
 from cvm_ref.common.progress import Progress, ignore

@@ -3,14 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Final, Self
+from typing import Self
 
-from cvm_ref.claims._setting import Setting, Stream
+from cvm_ref.claims._tools.setting import Setting, Stream
 from cvm_ref.claims.check import SEVERITY, Check, Relation, Status
 
-PATHS: Final = "every coin path"
-SUMS: Final = "exact sums"
-_ROUNDING = Fraction(1, 10**45)  # `_bounds.exp` is closer than this.
+_ROUNDING = Fraction(1, 10**45)  # `bounds.exp` is closer than this.
 
 
 @dataclass(frozen=True)

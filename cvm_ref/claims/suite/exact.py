@@ -5,11 +5,11 @@ from fractions import Fraction
 from functools import partial
 from typing import Final
 
-from cvm_ref.claims import _bad, _claim3, _claim4, _claim5, _claim6, _coupling, _theorem2
-from cvm_ref.claims._exact import PATHS, SUMS, Case, sweep
-from cvm_ref.claims._setting import Setting, Stream
-from cvm_ref.claims._states import EVERY_PATH_UP_TO, Prefixes, laws_at
-from cvm_ref.claims.check import Check
+from cvm_ref.claims import bad, claim3, claim4, claim5, claim6, coupling, theorem2
+from cvm_ref.claims._tools.cases import Case, sweep
+from cvm_ref.claims._tools.setting import Setting, Stream
+from cvm_ref.claims._tools.states import EVERY_PATH_UP_TO, Prefixes, laws_at
+from cvm_ref.claims.check import MERGED, PATHS, SUMS, Check
 from cvm_ref.common.limits import MAX_EXHAUSTIVE
 from cvm_ref.common.progress import Progress, ignore
 from cvm_ref.laws.renaming import up_to_renaming
@@ -31,7 +31,7 @@ def on_every_stream(
         return chosen, f"all {len(chosen):,} with m ≤ {min(limit, longest)}{stops}"
 
     yield from _first_two(*up_to(longest), None, epsilons, progress)
-    yield from _third(*up_to(_claim5.EXACT_UP_TO), progress)
+    yield from _third(*up_to(claim5.EXACT_UP_TO), progress)
 
 
 def on_the_head_of(
@@ -40,7 +40,7 @@ def on_the_head_of(
     """As much of the beginning of one stream as each exact method can take."""
     epsilons = [epsilon] if thresh else sorted({epsilon, HALF})  # A small ε leaves Claim 6 vacuous.
     yield from _first_two([stream.head(12, MAX_EXHAUSTIVE)], None, thresh, epsilons, progress)
-    yield from _third([stream.head(_claim5.EXACT_UP_TO)], None, progress)
+    yield from _third([stream.head(claim5.EXACT_UP_TO)], None, progress)
 
 
 def arithmetic(at: Setting) -> list[Check]:
@@ -50,7 +50,7 @@ def arithmetic(at: Setting) -> list[Check]:
 
 def _arithmetic(at: Setting) -> Iterator[Case]:
     if at.samples:
-        for claim in _claim3, _bad, _claim6:
+        for claim in claim3, bad, claim6:
             yield from claim.arithmetic(at)
 
 
@@ -79,16 +79,16 @@ def _first_two(
 ) -> list[Check]:
     def cases() -> Iterator[tuple[Setting, Case]]:
         for T, chosen in _by_thresh(streams, thresh, "exact laws", progress):
-            laws_of, coupled = laws_at(T), Prefixes(partial(_coupling.coupled_run, T))
+            laws_of, coupled = laws_at(T), Prefixes(partial(coupling.coupled_run, T))
             for stream in chosen:
                 laws = laws_of(stream.items)
                 for epsilon in epsilons:
                     at = Setting(stream, T, epsilon)
-                    for claim in _claim3, _claim4, _bad, _claim6, _theorem2:
+                    for claim in claim3, claim4, bad, claim6, theorem2:
                         yield from ((at, case) for case in claim.exact(at, laws))
                     yield from ((at, case) for case in _arithmetic(at))
                 law = coupled.after(stream.items)
-                yield from ((at, case) for case in _coupling.exact(at, law, laws.second[-1]))
+                yield from ((at, case) for case in coupling.exact(at, law, laws.second[-1]))
 
     engine = PATHS
     if max(stream.m for stream in streams) > EVERY_PATH_UP_TO:
@@ -99,14 +99,14 @@ def _first_two(
 def _third(streams: Sequence[Stream], scope: str | None, progress: Progress) -> list[Check]:
     def cases() -> Iterator[tuple[Stream, Case]]:
         for m in sorted({stream.m for stream in streams}):
-            merger, done = _claim5.merger(m), set()
+            merger, done = claim5.merger(m), set()
             chosen = [stream for stream in streams if stream.m == m]
             for stream in _reporting(chosen, f"Algorithm 3, m = {m}", progress):
                 for prefix in (stream.items[:i] for i in range(1, m + 1)):
                     if prefix not in done:
                         done.add(prefix)
                         law = merger.law(prefix)
-                        yield from ((stream, case) for case in _claim5.exact(prefix, law))
-                        yield from ((stream, case) for case in _coupling.exact3(law))
+                        yield from ((stream, case) for case in claim5.exact(prefix, law))
+                        yield from ((stream, case) for case in coupling.exact3(law))
 
-    return sweep(cases(), "merged states", scope)
+    return sweep(cases(), MERGED, scope)

@@ -2,16 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Final, TypeAlias
+from typing import TypeAlias
 
-from cvm_ref.claims._setting import Setting
-from cvm_ref.claims._statistics import Judge
+from cvm_ref.claims._tools.setting import Setting
+from cvm_ref.claims._tools.statistics import Judge
 from cvm_ref.paper.types import FAIL, Fail
 
 Outcome: TypeAlias = tuple[float | Fail, int]  # A run's output, and its last level.
-
-TRANSCRIPTION: Final = "transcription"
-SIMULATOR: Final = "simulator"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""What the claims are written in: settings, exact laws, sampled runs, sums and tests."""
