@@ -1,7 +1,7 @@
 """Tell whether another implementation has the right law, and give it known answers to test on."""
 
-from cvm_ref.verify._report import BufferSize, Probe, Report, TargetError, ThresholdFit, Witness
-from cvm_ref.verify._vectors import (
+from cvm_ref.verify._api import assert_conforms, verify
+from cvm_ref.verify.known_answers.vectors import (
     RunVector,
     StepVector,
     ThresholdVector,
@@ -9,7 +9,9 @@ from cvm_ref.verify._vectors import (
     vectors,
     vectors_schema,
 )
-from cvm_ref.verify._verify import assert_conforms, verify
+from cvm_ref.verify.reporting.records import BufferSize, Probe, ThresholdFit, Witness
+from cvm_ref.verify.reporting.report import Report
+from cvm_ref.verify.running.runner import TargetError
 
 __all__ = [
     "BufferSize",

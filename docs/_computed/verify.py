@@ -1,7 +1,7 @@
 """The table of common faults in verify.md, from the targets that the tests use."""
 
 from cvm_ref.verify import verify
-from cvm_ref.verify._text import _chance
+from cvm_ref.verify.reporting.wording import chance
 from tests.verify.targets import FAULTY, function
 
 FAULTS = {
@@ -21,6 +21,6 @@ def fault_rows():
     for name, (words, line) in FAULTS.items():
         w = verify(function(FAULTY[name].source), seed=1, effort=4).witness
         stream = f"`{','.join(map(str, w.stream))}`, thresh {w.thresh}"
-        observed = _chance(w.observed) if w.runs is None else f"{w.observed:.2f} in {w.runs} runs"
+        observed = chance(w.observed) if w.runs is None else f"{w.observed:.2f} in {w.runs} runs"
         event = f"output {w.relation} {w.output}".replace("FAIL", "⊥")
-        yield words, line, stream, event, _chance(w.expected), observed
+        yield words, line, stream, event, chance(w.expected), observed

@@ -199,8 +199,8 @@ def test_a_command_seeded_by_the_clock_is_sound(cli, monkeypatch):
         with Path("clock").open("a") as clock:
             clock.write("." * (seconds > 0))
 
-    monkeypatch.setattr("cvm_ref.verify._command.sleep", wait)
-    monkeypatch.setattr("cvm_ref.verify._judge.sleep", wait)
+    monkeypatch.setattr("cvm_ref.verify.running.command.sleep", wait)
+    monkeypatch.setattr("cvm_ref.verify.deciding.verdict.sleep", wait)
     source = "random.seed(os.path.getsize('clock'))" + targets.PAPER
     report = cli("verify", *QUICK, "--json", *command(source)).json
     assert report["matches"] == "1"

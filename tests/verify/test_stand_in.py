@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from cvm_ref.verify import TargetError, verify
-from cvm_ref.verify._case import Case
-from cvm_ref.verify._function import FunctionRunner
-from cvm_ref.verify._stand_in import StandIn
+from cvm_ref.verify.case import Case
+from cvm_ref.verify.running.function import FunctionRunner
+from cvm_ref.verify.walking.stand_in import StandIn
 from tests.verify import targets
 
 

@@ -13,11 +13,12 @@ from cvm_ref.common.progress import ignore
 from cvm_ref.laws import exact_law
 from cvm_ref.paper.coins import RandomCoins
 from cvm_ref.relatives.knuth_d import knuth_d
-from cvm_ref.verify import _plan
-from cvm_ref.verify._case import BOTTOM, Case
-from cvm_ref.verify._compare import Observation, compare, detects
-from cvm_ref.verify._models import LOOKS, Candidate, discrete, model_for
-from cvm_ref.verify._report import FALSE_ALARM
+from cvm_ref.verify.budget import FALSE_ALARM, LOOKS, MOST_PROBES
+from cvm_ref.verify.case import BOTTOM, Case
+from cvm_ref.verify.deciding import inputs
+from cvm_ref.verify.sound.events import Observation, compare, detects
+from cvm_ref.verify.sound.models import discrete, model_for
+from cvm_ref.verify.sound.relatives import Candidate
 
 
 def exactly(case, algorithm):
@@ -75,6 +76,6 @@ def test_impossible_outputs_count_together():
 
 
 def test_no_plan_has_more_probes_than_the_false_alarm_rate_is_divided_among():
-    certain = len(_plan.certain_cases_at((0.1, 0.1), strings=True))
-    by_accuracy = 2 * len(_plan.sampled_cases_at(2000, 281, (0.8, 0.5), 10**7))
-    assert certain + max(len(_plan.sampled_cases()), by_accuracy) <= _plan.MOST_PROBES
+    certain = len(inputs.certain_cases_at((0.1, 0.1), strings=True))
+    by_accuracy = 2 * len(inputs.sampled_cases_at(2000, 281, (0.8, 0.5), 10**7))
+    assert certain + max(len(inputs.sampled_cases()), by_accuracy) <= MOST_PROBES

@@ -6,15 +6,17 @@ from types import SimpleNamespace
 import pytest
 
 from cvm_ref import InputError
-from cvm_ref.verify import _examine, _function, verify
+from cvm_ref.verify import verify
+from cvm_ref.verify.deciding import rounds
+from cvm_ref.verify.running import function
 from tests.verify import targets
 
 
 @pytest.fixture
 def slowed(monkeypatch):
     clock = SimpleNamespace(now=0.0)
-    monkeypatch.setattr(_examine, "time", SimpleNamespace(monotonic=lambda: clock.now))
-    monkeypatch.setattr(_function, "process_time", lambda: 1e-9)
+    monkeypatch.setattr(rounds, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    monkeypatch.setattr(function, "process_time", lambda: 1e-9)
 
     def slow(source, seconds):
         target = targets.function(source)

@@ -8,10 +8,10 @@ from math import e, inf, log, log2
 from typing import Final
 
 from cvm_ref.laws.sizes import afp_thresh
-from cvm_ref.verify._case import Batch, Case
-from cvm_ref.verify._examine import Examination
-from cvm_ref.verify._plan import padded
-from cvm_ref.verify._report import BufferSize, ThresholdFit
+from cvm_ref.verify.case import Batch, Case
+from cvm_ref.verify.deciding.inputs import padded
+from cvm_ref.verify.deciding.rounds import Examination
+from cvm_ref.verify.reporting.records import BufferSize, ThresholdFit
 
 # ε, δ and m. Each after the first moves one of them; large values keep the buffers small.
 SETTINGS: Final = ((0.8, 0.5, 2_000), (0.4, 0.5, 2_000), (0.8, 1e-4, 2_000), (0.8, 0.5, 12_000))

@@ -1,13 +1,13 @@
 """One input to a target, and what comes back."""
 
-from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import takewhile
 from math import isfinite
-from typing import Final, NamedTuple, Protocol, TypeAlias
+from typing import Final, Literal, TypeAlias
 
-from cvm_ref.verify._report import Stream
+Stream: TypeAlias = tuple[int | str, ...]
+Relation: TypeAlias = Literal["=", ">", "impossible"]
 
 BOTTOM: Final = -1.0  # ⊥ among the outputs, so that they can be sorted.
 _SHOWN = 12
@@ -68,35 +68,3 @@ def as_output(number: float) -> float:
 
 
 Batch: TypeAlias = list[tuple[Case, int]]  # Each input, and how many times to run it.
-
-
-class Walk(NamedTuple):
-    """A target's law, from its coin paths. The rarest, of probability `omitted`, are left out."""
-
-    law: dict[float, float]
-    omitted: float
-    paths: int
-
-
-class Runner(Protocol):
-    """A target, however it is reached. Each method raises `TargetError` if the target breaks."""
-
-    cpu: float  # The seconds that the target has used, where that can be measured.
-
-    def sample(self, batch: Batch, seed: int) -> list[Counter[float]]:
-        """The outputs of independent runs on each input."""
-
-    def walk(self, case: Case, limit: int, replays: int = 0) -> Walk | str:
-        """The law from at most `limit` paths, or the reason that paths cannot be walked."""
-
-    def force(self, case: Case, tosses: int, side: int) -> tuple[float, bool] | None:
-        """The output when its first fair coins all fall on one side, and whether it tossed more.
-
-        None if its coins cannot be forced.
-        """
-
-    def notes(self) -> list[str]:
-        """What the user should know of how the target was seeded."""
-
-    def once(self, case: Case) -> str:
-        """A line that a user can paste to run the target on this input."""

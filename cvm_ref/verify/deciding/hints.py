@@ -8,10 +8,11 @@ from typing import Final
 from cvm_ref.laws.paths import path_law
 from cvm_ref.paper.coins import HALF, Coins
 from cvm_ref.paper.types import Item
-from cvm_ref.verify._case import BOTTOM, Case
-from cvm_ref.verify._compare import compare
-from cvm_ref.verify._evidence import Evidence, Trial
-from cvm_ref.verify._models import Candidate, Model, except_where_it_fails, is_small
+from cvm_ref.verify.case import BOTTOM, Case
+from cvm_ref.verify.deciding.evidence import Evidence, Trial
+from cvm_ref.verify.sound.events import compare
+from cvm_ref.verify.sound.models import Model, except_where_it_fails, is_small
+from cvm_ref.verify.sound.relatives import Candidate
 
 _FAULTS: Final = {
     "no removal": "line 3: a repeat is not removed first, so it only gets more chances to be in X.",

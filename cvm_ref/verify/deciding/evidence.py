@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from cvm_ref.verify._case import Case, Walk, show
-from cvm_ref.verify._compare import Finding, Observation, compare, detects, distance
-from cvm_ref.verify._models import Candidate, Model, is_small, model_for
-from cvm_ref.verify._report import Probe
+from cvm_ref.verify.case import Case, show
+from cvm_ref.verify.reporting.records import Probe
+from cvm_ref.verify.sound.events import Finding, Observation, compare, detects, distance
+from cvm_ref.verify.sound.models import Model, is_small, model_for
+from cvm_ref.verify.sound.relatives import Candidate
+from cvm_ref.verify.walking.paths import Walk
 
 
 class Trial(NamedTuple):

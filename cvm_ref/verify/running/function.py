@@ -1,30 +1,26 @@
 """Runs a Python target in this process: on real coins, or down each path of its coins."""
 
-import heapq
 import json
 import reprlib
 import signal
 import threading
 import traceback
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import count
-from math import fsum, prod
+from functools import partial
 from pathlib import Path
-from random import Random
 from time import process_time
 from typing import Any, TypeAlias
 
 from cvm_ref.paper.types import FAIL
-from cvm_ref.verify._case import BOTTOM, Batch, Case, Walk, as_output
-from cvm_ref.verify._lazy import UNSTEADY, Choices, Trail
-from cvm_ref.verify._report import HangError, TargetError
-from cvm_ref.verify._stand_in import StandIn
+from cvm_ref.verify.case import BOTTOM, Batch, Case, as_output
+from cvm_ref.verify.running.runner import HangError, TargetError
+from cvm_ref.verify.walking.lazy_numbers import UNSTEADY, Choices, Trail
+from cvm_ref.verify.walking.paths import Walk, walk_paths
+from cvm_ref.verify.walking.stand_in import StandIn
 
 Function: TypeAlias = Callable[..., object]
-
-_ENOUGH = 1e-7  # A walk ends when the paths left have no more probability than this.
 
 
 class _Alarm(BaseException):
@@ -57,7 +53,7 @@ class FunctionRunner:
     def walk(self, case: Case, limit: int, replays: int = 0) -> Walk | str:
         with self._session(draws=True):
             try:
-                return self._walk(case, limit, replays)
+                return walk_paths(partial(self._follow, case), limit, replays)
             except HangError:
                 raise
             except TargetError as error:
@@ -73,41 +69,6 @@ class FunctionRunner:
             except TargetError:
                 return None
         return None if trail.escape else (output, trail.abandoned or len(trail.taken) > tosses)
-
-    def _walk(self, case: Case, limit: int, replays: int) -> Walk | str:
-        """Take the likeliest paths first, so that a law without an end is cut where it is thin."""
-        order = count()
-        pending: list[tuple[float, int, Choices]] = [(-1.0, next(order), ())]
-        leaves: list[tuple[Choices, float, float]] = []
-        left, paths = 1.0, 0
-        while pending and paths < limit and left > _ENOUGH:
-            trail, output = self._follow(case, heapq.heappop(pending)[2])
-            if trail.escape:
-                return trail.escape
-            paths += 1
-            taken, known = tuple(trail.taken), len(trail.given)
-            if not trail.abandoned:
-                leaves.append((taken, trail.weight, output))
-                left -= trail.weight
-            weight = prod(fork[branch] for fork, branch in trail.given)
-            for depth, (fork, branch) in enumerate(taken[known:], known):
-                for other, chance in enumerate(fork):
-                    if other != branch:
-                        choices = (*taken[:depth], (fork, other))
-                        heapq.heappush(pending, (-weight * chance, next(order), choices))
-                weight *= fork[branch]
-
-        # Randomness from elsewhere shows as a path that does not repeat itself.
-        weights = [weight for _, weight, _ in leaves]
-        again = Random(0).choices(leaves, weights, k=replays) if leaves else []
-        for choices, _, output in again + (leaves if replays > len(leaves) else []):
-            trail, replayed = self._follow(case, choices)
-            if trail.escape or replayed != output or len(trail.taken) != len(choices):
-                return trail.escape or UNSTEADY
-        law: dict[float, float] = defaultdict(float)
-        for _, weight, output in leaves:
-            law[output] += weight
-        return Walk(dict(law), max(1 - fsum(weights), 0), paths)
 
     def _follow(self, case: Case, choices: Choices) -> tuple[Trail, float]:
         self._stand_in.trail = trail = Trail(choices)
@@ -156,7 +117,7 @@ class FunctionRunner:
 def summary(error: BaseException) -> str:
     """An exception, and the last place that it passed outside this package, on one line."""
     frames = traceback.extract_tb(error.__traceback__)
-    here = str(Path(__file__).parent)
+    here = str(Path(__file__).parents[1])
     outside = [frame for frame in frames if not frame.filename.startswith((here, "<frozen"))]
     place = f" at {Path(outside[-1].filename).name}:{outside[-1].lineno}" if outside else ""
     message = " ".join(str(error).split())[:200]

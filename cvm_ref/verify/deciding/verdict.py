@@ -8,20 +8,16 @@ from time import sleep
 
 from cvm_ref.paper.thresh import threshold
 from cvm_ref.paper.types import FAIL
-from cvm_ref.verify import _buffer, _plan
-from cvm_ref.verify._case import BOTTOM, Case
-from cvm_ref.verify._command import CommandRunner
-from cvm_ref.verify._compare import Finding
-from cvm_ref.verify._evidence import Evidence
-from cvm_ref.verify._examine import Examination
-from cvm_ref.verify._hints import hint
-from cvm_ref.verify._models import (
-    Candidate,
-    is_small,
-    knuth_candidates,
-    model_for,
-)
-from cvm_ref.verify._report import Method, ThresholdFit, Witness
+from cvm_ref.verify.case import BOTTOM, Case
+from cvm_ref.verify.deciding import buffer_size, inputs
+from cvm_ref.verify.deciding.evidence import Evidence
+from cvm_ref.verify.deciding.hints import hint
+from cvm_ref.verify.deciding.rounds import Examination
+from cvm_ref.verify.reporting.records import Method, ThresholdFit, Witness
+from cvm_ref.verify.running.command import CommandRunner
+from cvm_ref.verify.sound.events import Finding
+from cvm_ref.verify.sound.models import is_small, model_for
+from cvm_ref.verify.sound.relatives import Candidate, knuth_candidates
 
 _STARTS = 12  # Lines for each start. Equal by chance, they would be a 10^-11 event.
 _TICK = 1.05
@@ -41,7 +37,7 @@ class Outcome:
 
 def judge_by_thresh(examination: Examination) -> Outcome:
     python = not isinstance(examination.runner, CommandRunner)
-    certain = examination.accepted(_plan.certain_cases(python))
+    certain = examination.accepted(inputs.certain_cases(python))
     if outcome := _seeded_alike(examination, Case(tuple(range(280)), 200)):
         return outcome
     if python:
@@ -49,24 +45,24 @@ def judge_by_thresh(examination: Examination) -> Outcome:
     if examination.evidence.leader():
         # Once walked, the tiny inputs are sampled only to see that real coins agree.
         thrift = 16 if examination.exact else 1
-        plan = [*((case, 2_048) for case in certain), *_plan.sampled_cases()]
+        plan = [*((case, 2_048) for case in certain), *inputs.sampled_cases()]
         examination.sample([(c, n // thrift if c.size < (11,) else n) for c, n in plan])
     return _conclude(examination)
 
 
 def judge_by_accuracy(examination: Examination, expect: str | None) -> Outcome:
     python = not isinstance(examination.runner, CommandRunner)
-    certain = examination.accepted(_plan.certain_cases_at((0.1, 0.1), python))
-    epsilon, delta, m = _buffer.SETTINGS[0]
+    certain = examination.accepted(inputs.certain_cases_at((0.1, 0.1), python))
+    epsilon, delta, m = buffer_size.SETTINGS[0]
     varied = Case(tuple(range(m)), threshold(epsilon, delta, m), (epsilon, delta))
     outcome = _seeded_alike(examination, varied)
-    searches = _buffer.find_buffers(examination)
+    searches = buffer_size.find_buffers(examination)
     # The law is sampled at the first setting and at the longest or, failing those, at any.
     filled = [(s, s.full) for s in (searches[0], searches[-2]) if s.full is not None]
     filled = filled or [(s, s.full) for s in searches if s.full is not None][:1]
     plan = [(case, 2_048) for case in certain]
     for (search, full), items in zip(filled, (13_000_000, 5_000_000), strict=False):
-        plan += _plan.sampled_cases_at(search.m, full, search.accuracy, items) * (full > 2)
+        plan += inputs.sampled_cases_at(search.m, full, search.accuracy, items) * (full > 2)
 
     # A case's thresh is the first inexact F0, which is one more than these two can hold.
     even = all(full % 2 for _, full in filled)
@@ -85,17 +81,19 @@ def judge_by_accuracy(examination: Examination, expect: str | None) -> Outcome:
             )
         outcome = _conclude(examination)
     name, offset, _ = outcome.candidate
-    outcome.threshold = _buffer.fit(searches, name, offset)
+    outcome.threshold = buffer_size.fit(searches, name, offset)
     if outcome.witness is None:
         _judge_sizes(examination, outcome, searches)
     return outcome
 
 
-def _falls_short(searches: Sequence[_buffer.Search], candidate: Candidate) -> bool:
-    return any(map(_buffer.is_short, _buffer.fit(searches, candidate.name, candidate.offset).sizes))
+def _falls_short(searches: Sequence[buffer_size.Search], candidate: Candidate) -> bool:
+    return any(
+        map(buffer_size.is_short, buffer_size.fit(searches, candidate.name, candidate.offset).sizes)
+    )
 
 
-def _at_line_8(examination: Examination, filled: list[tuple[_buffer.Search, int]]) -> list[str]:
+def _at_line_8(examination: Examination, filled: list[tuple[buffer_size.Search, int]]) -> list[str]:
     """The names that fit a line 6 forced to keep everything, which sampling would never see."""
     for search, full in filled[:1]:
         ends = [examination.runner.force(search.case(full), full, side) for side in (0, 1)]
@@ -111,15 +109,15 @@ def _at_line_8(examination: Examination, filled: list[tuple[_buffer.Search, int]
 
 
 def _judge_sizes(
-    examination: Examination, outcome: Outcome, searches: Sequence[_buffer.Search]
+    examination: Examination, outcome: Outcome, searches: Sequence[buffer_size.Search]
 ) -> None:
     """Line 1 is part of the algorithm: a buffer that is too small, or never fills, differs."""
     assert outcome.threshold is not None
     pairs = list(zip(searches, outcome.threshold.sizes, strict=True))
-    if short := [(search, size) for search, size in pairs if _buffer.is_short(size)]:
+    if short := [(search, size) for search, size in pairs if buffer_size.is_short(size)]:
         search, size = short[0]
         F0 = search.full or 0
-        blind = " or ".join(_buffer.ignored(outcome.threshold))
+        blind = " or ".join(buffer_size.ignored(outcome.threshold))
         outcome.hint = (
             f"line 1: the buffer holds {size.found:,} where a proof needs {size.needed:,}"
             + (f", and its size does not change with {blind}." if blind else ".")

@@ -1,82 +1,38 @@
-"""A report in words."""
+"""The parts of a report in words, as rows of a label and a text."""
 
-import textwrap
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import ceil, floor, log10
 
-from cvm_ref.common.printable import as_text
 from cvm_ref.paper.types import FAIL
-from cvm_ref.verify._case import show, show_arguments
-from cvm_ref.verify._plan import USUAL_EFFORT
-from cvm_ref.verify._report import Probe, Report, ThresholdFit, Witness
-
-_NAMES = {
-    "1": "Algorithm 1",
-    "2": "Algorithm 2 (Algorithm 1 without line 8)",
-    "retry": "retry (lines 6–7 repeat until there is room)",
-    "half": "half (line 6 keeps a random half)",
-    "knuth-d": "Knuth's Algorithm D",
-    "no-fail": "no-fail (Algorithm 1, except where that outputs ⊥)",
-}
-_ROUNDED = {"down": "cut to an integer", "nearest": "rounded", "up": "rounded up"}
-_WIDTH, _MARGIN = 96, 11
+from cvm_ref.verify.case import show, show_arguments
+from cvm_ref.verify.reporting.records import Probe, ThresholdFit, Witness
+from cvm_ref.verify.sound.relatives import TITLES
 
 
-def describe(report: Report) -> str:
-    rows = list(_witness(report.witness) if report.witness else _evidence(report))
-    rows += [("hint", report.hint)] if report.hint else []
-    rows += _threshold(report.threshold, report) if report.threshold else []
-    rows += [("note", note) for note in (*_caveats(report), *report.notes)]
-    lines = [_headline(report), ""]
-    for label, text in rows:
-        wrapped = textwrap.wrap(text, _WIDTH - _MARGIN, break_on_hyphens=False)
-        lines += [f"{'' if i else label:<{_MARGIN}}{part}" for i, part in enumerate(wrapped)]
-    lines += [f"{'run once':<{_MARGIN}}{report.witness.repeat}"] if report.witness else []
-    lines.append(f"{'repeat':<{_MARGIN}}{report.repeat}")
-    # Paths and error messages come from the user, and a terminal must not act on them.
-    return "\n".join(map(as_text, lines))
+def short_title(name: str) -> str:
+    return TITLES[name].partition(" (")[0]
 
 
-def _headline(report: Report) -> str:
-    if report.matches is None:
-        return f"differs: {report.target} is not Algorithm 1, or any sound relative that is known"
-    words = f"{report.verdict}: {report.target} behaves as {_NAMES[report.matches]}"
-    if report.buffer_offset:
-        words += f", with a buffer one {'larger' if report.buffer_offset > 0 else 'smaller'}"
-        words += " than asked"
-    if report.rounding:
-        words += f", with its result {_ROUNDED[report.rounding]}"
-    if report.also_fits:
-        words += f"; these runs cannot tell it from {' or '.join(map(_short, report.also_fits))}"
-    if not report.passed:
-        words += f", but {_short(str(report.expect))} was expected"
-    return words
-
-
-def _short(name: str) -> str:
-    return _NAMES[name].partition(" (")[0]
-
-
-def _chance(p: float) -> str:
+def chance(p: float) -> str:
     fraction = Fraction(p).limit_denominator(4096)
     return str(fraction) if abs(fraction - Fraction(p)) < 1e-12 else f"{p:.4g}"
 
 
-def _witness(witness: Witness) -> Iterator[tuple[str, str]]:
+def witness_rows(witness: Witness) -> Iterator[tuple[str, str]]:
     accuracy = (witness.epsilon, witness.delta) if witness.epsilon and witness.delta else None
     yield "witness", f"stream {show(witness.stream)}, {show_arguments(witness.thresh, accuracy)}"
     event = f"Pr[output {witness.relation} {'⊥' if witness.output is FAIL else witness.output}]"
     if witness.relation == "impossible":
         event = f"Pr[an impossible output, such as {witness.output}]"
-    under = _short(witness.algorithm)
+    under = short_title(witness.algorithm)
     if witness.buffer != witness.thresh or accuracy:
         under += f" with a buffer of {witness.buffer:,}"
     low, high = (round(end, 4) for end in witness.allowed)
     room = f" ({low:.4g} to {high:.4g} would pass)" if high - low > 0.002 else ""
-    yield "expected", f"{event} = {_chance(witness.expected)} under {under}{room}"
+    yield "expected", f"{event} = {chance(witness.expected)} under {under}{room}"
     if witness.runs is None:
-        yield "observed", f"{_chance(witness.observed)}, exactly, from its coin paths"
+        yield "observed", f"{chance(witness.observed)}, exactly, from its coin paths"
     else:
         times = round(witness.observed * witness.runs)
         yield "observed", f"{witness.observed:.4g}: {times:,} of {witness.runs:,} sampled runs"
@@ -96,9 +52,9 @@ def _span(probes: Sequence[Probe]) -> str:
     return f"{streams} {longest:,} items, thresh {sizes}"
 
 
-def _evidence(report: Report) -> Iterator[tuple[str, str]]:
-    random = [probe for probe in report.probes if probe.reference != "certain"]
-    if certain := {(p.stream, p.thresh): p for p in report.probes if p.reference == "certain"}:
+def probe_rows(probes: Sequence[Probe], matches: str | None) -> Iterator[tuple[str, str]]:
+    random = [probe for probe in probes if probe.reference != "certain"]
+    if certain := {(p.stream, p.thresh): p for p in probes if p.reference == "certain"}:
         longest = max(probe.items for probe in certain.values())
         yield (
             "counted",
@@ -107,7 +63,7 @@ def _evidence(report: Report) -> Iterator[tuple[str, str]]:
     if walked := [probe for probe in random if probe.method == "exact"]:
         paths = sum(probe.runs for probe in walked)
         agreement = f"Each probability is right to within {_up(max(p.detects for p in walked))}."
-        if report.matches == "no-fail":
+        if matches == "no-fail":
             agreement = "No number is less likely than under Algorithm 1."
         yield "exact", f"{_span(walked)}: {paths:,} coin paths. {agreement}"
     sampled = [probe for probe in random if probe.method == "statistical"]
@@ -128,7 +84,7 @@ def _evidence(report: Report) -> Iterator[tuple[str, str]]:
     yield "", f"{power}."
 
 
-def _threshold(threshold: ThresholdFit, report: Report) -> Iterator[tuple[str, str]]:
+def threshold_rows(threshold: ThresholdFit, matches: str | None) -> Iterator[tuple[str, str]]:
     yield (
         "line 1",
         f"thresh fits {threshold.rule}" if threshold.rule else "no known rule fits thresh",
@@ -139,21 +95,7 @@ def _threshold(threshold: ThresholdFit, report: Report) -> Iterator[tuple[str, s
         yield "", f"{setting}: {found}; the proof needs {size.needed:,}"
     if threshold.guaranteed:
         yield "", "These sizes are covered by the proof of Karayel et al. (ITP 2025)."
-    elif report.matches == "knuth-d":
+    elif matches == "knuth-d":
         yield "", "Not guaranteed: that proof, by Karayel et al., is not about Algorithm D."
     else:
         yield "", "Not guaranteed: no published proof that verify knows covers these sizes."
-
-
-def _caveats(report: Report) -> Iterator[str]:
-    if report.witness is not None:
-        if report.witness.runs is not None:
-            yield "A sound target gets this verdict at most once in a million runs."
-        return
-    if report.matches == "half" and report.threshold is None:
-        yield "Only even values of thresh were tried: half of an odd buffer is biased."
-    if report.effort < USUAL_EFFORT:
-        why = "The target is slow, so only" if report.cut_short else "Only"
-        more = " --seconds allows more." if report.cut_short else ""
-        yield f"{why} {report.effort} of the usual {USUAL_EFFORT} rounds were run.{more}"
-    yield "A pass is evidence about these inputs, not a proof about all."

@@ -17,9 +17,9 @@ from tempfile import TemporaryDirectory
 from time import monotonic, sleep
 from typing import IO
 
-from cvm_ref.verify._case import BOTTOM, Batch, Case, as_output
-from cvm_ref.verify._child import child, ending
-from cvm_ref.verify._report import HangError, TargetError
+from cvm_ref.verify.case import BOTTOM, Batch, Case, as_output
+from cvm_ref.verify.running.child import child, ending
+from cvm_ref.verify.running.runner import HangError, TargetError
 
 _LONGEST_ANSWER = 400  # Bytes. C's %f prints no double longer than this.
 _LARGEST_INPUT = 2**26  # Bytes in one batch.

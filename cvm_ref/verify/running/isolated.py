@@ -12,10 +12,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from cvm_ref.verify._case import Batch, Case, Walk
-from cvm_ref.verify._child import child, ending
-from cvm_ref.verify._function import python_call
-from cvm_ref.verify._report import HangError, TargetError
+from cvm_ref.verify.case import Batch, Case
+from cvm_ref.verify.running.child import child, ending
+from cvm_ref.verify.running.function import python_call
+from cvm_ref.verify.running.runner import HangError, TargetError
+from cvm_ref.verify.walking.paths import Walk
 
 _IMPORT_GRACE = 5  # Seconds beyond the timeout: starting Python is not the target's doing.
 
@@ -88,8 +89,8 @@ def isolated(target: str, seed: int, timeout: float) -> Iterator[IsolatedRunner]
         )
     if place.endswith(".py") and not Path(place).is_file():
         raise TargetError(f"there is no file {place}")
-    root = str(Path(__file__).parents[2])
-    start = f"import sys; sys.path.append({root!r}); import {__package__}._worker as w; w.main()"
+    root = str(Path(__file__).parents[3])
+    start = f"import sys; sys.path.append({root!r}); import {__package__}.worker as w; w.main()"
     # The order of a set of strings can decide which coin an item gets.
     environment = {"PYTHONHASHSEED": str(seed % 2**32), **os.environ}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}

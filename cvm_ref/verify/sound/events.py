@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from cvm_ref.verify._models import LOOKS, Floats, Model
-from cvm_ref.verify._report import FALSE_ALARM, Relation
+from cvm_ref.verify.budget import FALSE_ALARM, LOOKS
+from cvm_ref.verify.case import Relation
+from cvm_ref.verify.sound.models import Floats, Model
 
 _MISS = 0.01  # The chance of missing a difference of the size that `detects` gives.
 

@@ -7,13 +7,8 @@ from typing import Final
 
 from cvm_ref.laws.renaming import up_to_renaming
 from cvm_ref.paper.thresh import threshold
-from cvm_ref.verify._case import Batch, Case
-from cvm_ref.verify._report import Stream
+from cvm_ref.verify.case import Batch, Case, Stream
 
-# By the end of each round, a probe has had this many 1024ths of its planned runs.
-SHARES: Final = (1, 4, 16, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384)
-USUAL_EFFORT: Final = 8
-MOST_PROBES: Final = 64  # The false-alarm rate is divided among this many.
 # For each round of walking: the paths for one input, and the paths after which no more are begun.
 WALKS: Final = ((120, 600), (600, 2_500), (2_600, 6_000), (2_600, 8_000))
 

@@ -1,10 +1,10 @@
-"""The sound algorithms, and the probability that each allows to each event on an input."""
+"""The probability that each sound algorithm allows to each event on an input."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from math import log, sqrt
-from typing import Any, Final, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,50 +13,17 @@ from scipy import special
 from cvm_ref.laws import exact_law, law_without_repeats
 from cvm_ref.paper.types import FAIL
 from cvm_ref.simulate import simulate
-from cvm_ref.verify._case import BOTTOM, Case
-from cvm_ref.verify._plan import MOST_PROBES, SHARES
-from cvm_ref.verify._report import FALSE_ALARM, Stream
+from cvm_ref.verify.budget import FALSE_ALARM, LOOKS
+from cvm_ref.verify.case import BOTTOM, Case, Stream
+from cvm_ref.verify.sound.relatives import ROUNDINGS, Candidate
 
 Floats: TypeAlias = NDArray[np.float64]
 
-# The false-alarm rate: 80% for the tests, 10% for simulated references, 10% for all else.
-LOOKS: Final = MOST_PROBES * len(SHARES)
 _SIMULATION_RISK = 0.1 * FALSE_ALARM / LOOKS
 # Rounding is no fault: coins in single precision move a law by less than this for each item.
 _NOISE = 2.0**-22
 _SMALL = 12
 _QUANTILES = np.concatenate([[0, 0.001, 0.004], np.linspace(0.02, 0.98, 25), [0.996, 0.999]])
-# An integer result is above c when the real one is above c plus this.
-_ROUNDINGS: Final = {"down": 1.0, "nearest": 0.5, "up": 0.0}
-
-
-class Candidate(NamedTuple):
-    name: str
-    offset: int = 0
-    rounding: str | None = None
-
-    @property
-    def family(self) -> "Candidate":
-        """The widest candidate that includes this one."""
-        return self._replace(name="no-fail") if self.name in ("1", "2", "retry") else self
-
-
-def knuth_candidates(offset: int) -> list[Candidate]:
-    return [Candidate("knuth-d", offset, rounding) for rounding in (None, *_ROUNDINGS)]
-
-
-def paper_candidates(offset: int) -> list[Candidate]:
-    return [Candidate(name, offset) for name in ("1", "2", "retry", "no-fail")]
-
-
-HALF: Final = Candidate("half")
-# In order of preference: a target is given the first name that the evidence leaves standing.
-CANDIDATES: Final = (
-    *paper_candidates(0),
-    HALF,
-    *knuth_candidates(0),
-    *(c for offset in (1, -1) for c in (*paper_candidates(offset), *knuth_candidates(offset))),
-)
 
 
 @dataclass(frozen=True)
@@ -152,9 +119,7 @@ def _empirical(sample: Floats, name: str, rounding: str | None, slack: float) ->
     """Every tail at once, by the Dvoretzky–Kiefer–Wolfowitz inequality."""
     real = name == "knuth-d" and rounding is None
     if rounding is not None:
-        sample = (
-            np.ceil(sample) if rounding == "up" else np.floor(sample + 1 - _ROUNDINGS[rounding])
-        )
+        sample = np.ceil(sample) if rounding == "up" else np.floor(sample + 1 - ROUNDINGS[rounding])
     cuts, blur = _cuts(sample[(_QUANTILES * len(sample)).astype(int)], real)
     expected, low, high = (
         1 - np.searchsorted(sample, cuts + shift, side="right") / len(sample)
@@ -168,7 +133,7 @@ def _beta(n: int, s: int, rounding: str | None, slack: float) -> Model:
     """Algorithm D on n > s items without repeats outputs s/U, with U ~ Beta(s + 1, n − s)."""
     quantiles = s / special.betaincinv(s + 1, n - s, 1 - _QUANTILES)
     cuts, blur = _cuts(np.append(quantiles, s - 0.2), rounding is None)
-    edges = cuts + (_ROUNDINGS[rounding] if rounding else 0)
+    edges = cuts + (ROUNDINGS[rounding] if rounding else 0)
     expected, low, high = (
         special.betainc(s + 1, n - s, s / np.maximum(edges + shift, s))
         for shift in (0, blur, -blur)

@@ -1,24 +1,14 @@
 """The functions behind `cvm-ref verify`. NumPy and SciPy are imported only once one is called."""
 
-import os
-import shlex
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
 from math import inf
-from pathlib import Path
-from typing import Any, Final, TypeAlias
+from typing import Any, Final
 
 from cvm_ref.common.arguments import InputError, resolve_seed, whole
 from cvm_ref.common.progress import Progress, ignore
-from cvm_ref.verify._case import Runner
-from cvm_ref.verify._command import CommandRunner
-from cvm_ref.verify._function import FunctionRunner, watchdog
-from cvm_ref.verify._isolated import isolated
-from cvm_ref.verify._plan import SHARES
-from cvm_ref.verify._report import MATCHES, Report
-from cvm_ref.verify._stand_in import StandIn, generators_restored
-
-Target: TypeAlias = Callable[..., object] | str | Sequence[str | os.PathLike[str]]
+from cvm_ref.verify.budget import SHARES
+from cvm_ref.verify.reporting.report import Report
+from cvm_ref.verify.running.kinds import Target, name_of, repeat_line, running
+from cvm_ref.verify.sound.relatives import TITLES
 
 SECONDS: Final = 25.0
 TIMEOUT: Final = 10.0
@@ -53,11 +43,11 @@ def verify(
     """
     expect, seed = None if expect is None else str(expect), resolve_seed(seed)
     _check(parameters, expect, effort, seconds, timeout)
-    from cvm_ref.verify._examine import Examination
-    from cvm_ref.verify._judge import judge_by_accuracy, judge_by_thresh
-    from cvm_ref.verify._models import CANDIDATES
+    from cvm_ref.verify.deciding.rounds import Examination
+    from cvm_ref.verify.deciding.verdict import judge_by_accuracy, judge_by_thresh
+    from cvm_ref.verify.sound.relatives import CANDIDATES
 
-    with _running(target, seed, timeout) as runner:
+    with running(target, seed, timeout) as runner:
         examination = Examination(runner, CANDIDATES, seed, effort, seconds, progress)
         if parameters == "thresh":
             outcome = judge_by_thresh(examination)
@@ -76,7 +66,7 @@ def verify(
         "timeout": timeout if timeout != TIMEOUT else None,
     }
     return Report(
-        target=_name(target),
+        target=name_of(target),
         verdict="differs" if not sound else "conforms" if (name, offset) == ("1", 0) else "variant",
         matches=name if sound else None,
         method=outcome.method,
@@ -84,7 +74,9 @@ def verify(
         seed=seed,
         effort=examination.effort,
         cut_short=examination.cut_short,
-        repeat=_repeat(target, {key: value for key, value in options.items() if value is not None}),
+        repeat=repeat_line(
+            target, {key: value for key, value in options.items() if value is not None}
+        ),
         buffer_offset=offset if sound else None,
         rounding=rounding if sound else None,
         also_fits=tuple(outcome.also_fits),
@@ -113,56 +105,11 @@ def _check(
 ) -> None:
     if parameters not in _PARAMETERS:
         raise InputError(f"parameters must be {' or '.join(_PARAMETERS)}, not {parameters!r}")
-    if expect not in (None, *MATCHES):
-        raise InputError(f"expect must be one of {', '.join(MATCHES)}, not {expect!r}")
+    if expect not in (None, *TITLES):
+        raise InputError(f"expect must be one of {', '.join(TITLES)}, not {expect!r}")
     if effort is not None and whole("effort", effort, least=1) > len(SHARES):
         raise InputError(f"effort must be at most {len(SHARES)}, not {effort}")
     for name, value, most in (("seconds", seconds, inf), ("timeout", timeout, 86_400)):
         if not isinstance(value, int | float) or not 0 < value <= most:
             limit = "" if most == inf else f", at most {most:,}"
             raise InputError(f"{name} must be a positive number{limit}, not {value!r}")
-
-
-@contextmanager
-def _running(target: Target, seed: int, timeout: float) -> Iterator[Runner]:
-    if isinstance(target, str):
-        with isolated(target, seed, timeout) as remote:
-            yield remote
-    elif callable(target):
-        runner = FunctionRunner(target, _name(target), StandIn(seed))
-        with (
-            Path(os.devnull).open("w", encoding="utf-8") as nowhere,
-            redirect_stdout(nowhere),
-            generators_restored(),
-            watchdog(runner, timeout),
-        ):
-            yield runner
-    elif (
-        isinstance(target, list | tuple)
-        and target
-        and all(isinstance(word, str | os.PathLike) for word in target)
-    ):
-        yield CommandRunner([os.fspath(word) for word in target], timeout)
-    else:
-        raise InputError(
-            f"a target is a function, 'FILE.py:NAME', 'MODULE:NAME' or a list of arguments, "
-            f"not {target!r}"
-        )
-
-
-def _name(target: Target) -> str:
-    if isinstance(target, str):
-        return target
-    if callable(target):
-        name = getattr(target, "__name__", "")
-        return name if name.isidentifier() else "target"
-    return shlex.join(os.fspath(word) for word in target)
-
-
-def _repeat(target: Target, options: dict[str, object]) -> str:
-    if callable(target):
-        return f"verify({', '.join([_name(target), *(f'{k}={v!r}' for k, v in options.items())])})"
-    flags = " ".join(f"--{key} {value}" for key, value in options.items())
-    if isinstance(target, str):
-        return f"cvm-ref verify {shlex.quote(target)} {flags}"
-    return f"cvm-ref verify {flags} -- {_name(target)}"

@@ -1,25 +1,12 @@
-"""What `verify` returns."""
+"""The parts of a report."""
 
-from dataclasses import dataclass, field
-from typing import Final, Literal, TypeAlias
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
-from cvm_ref.common.arguments import InputError
 from cvm_ref.paper.types import Fail
+from cvm_ref.verify.case import Relation, Stream
 
 Method: TypeAlias = Literal["exact", "statistical"]
-Relation: TypeAlias = Literal["=", ">", "impossible"]
-Stream: TypeAlias = tuple[int | str, ...]
-
-FALSE_ALARM: Final = 1e-6
-MATCHES: Final = ("1", "2", "retry", "half", "knuth-d", "no-fail")
-
-
-class TargetError(InputError):
-    """The target could not be judged: it is missing, raised, hung or answered nonsense."""
-
-
-class HangError(TargetError):
-    """The target hung, or its process is gone: nothing more can be asked of it."""
 
 
 @dataclass(frozen=True)
@@ -77,38 +64,3 @@ class ThresholdFit:
     guaranteed: bool  #: Whether a published proof covers every size found.
     rule: str | None  #: The formula that fits every size to within rounding, if a known one does.
     sizes: tuple[BufferSize, ...]
-
-
-@dataclass(frozen=True)
-class Report:
-    """The verdict on a target, with its evidence. `str(report)` is what the command prints."""
-
-    target: str
-    verdict: Literal["conforms", "variant", "differs"]
-    matches: str | None  #: "1", "2", "retry", "half", "knuth-d", "no-fail", or None if it differs.
-    #: The evidence for the witness, or for a pass whether every coin path could be walked.
-    method: Method
-    expect: str | None
-    seed: int
-    effort: int  #: The rounds that were run. With the seed, it repeats this report.
-    cut_short: bool  #: Whether time ran out before the usual number of rounds.
-    repeat: str  #: The command or call that repeats this report.
-    false_alarm: float = FALSE_ALARM  #: A bound on the chance that a sound target differs.
-    buffer_offset: int | None = None  #: The target's buffer size less thresh: -1, 0 or 1.
-    rounding: str | None = None  #: How Algorithm D's result becomes an integer, if it does.
-    also_fits: tuple[str, ...] = ()  #: Other algorithms that the evidence does not rule out.
-    witness: Witness | None = None
-    hint: str | None = None  #: Where to look, if the evidence fits a known kind of fault.
-    threshold: ThresholdFit | None = None
-    notes: tuple[str, ...] = ()
-    probes: tuple[Probe, ...] = field(default=(), repr=False)
-
-    @property
-    def passed(self) -> bool:
-        """Whether the target is sound and, if `expect` was given, is that algorithm."""
-        return self.matches is not None and self.expect in (None, self.matches)
-
-    def __str__(self) -> str:
-        from cvm_ref.verify._text import describe
-
-        return describe(self)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from cvm_ref.verify._report import TargetError
+from cvm_ref.verify.running.runner import TargetError
 
 
 @contextmanager

@@ -145,7 +145,7 @@ def vectors() -> Vectors:
 def vectors_schema() -> dict[str, Any]:
     """The JSON Schema (draft 2020-12) of what `cvm-ref vectors` prints."""
     schema: dict[str, Any] = json.loads(
-        files("cvm_ref.verify").joinpath("vectors.schema.json").read_text(encoding="utf-8")
+        files(__package__).joinpath("vectors.schema.json").read_text(encoding="utf-8")
     )
     return schema
 

@@ -11,12 +11,14 @@ from math import ceil
 
 from cvm_ref.common.arguments import InputError
 from cvm_ref.common.progress import Progress
-from cvm_ref.verify._case import Batch, Case, Runner
-from cvm_ref.verify._compare import Observation, compare
-from cvm_ref.verify._evidence import Evidence, Trial
-from cvm_ref.verify._models import HALF, Candidate, discrete, is_small
-from cvm_ref.verify._plan import SHARES, USUAL_EFFORT, WALKS, walked_cases
-from cvm_ref.verify._report import HangError, TargetError
+from cvm_ref.verify.budget import SHARES, USUAL_EFFORT
+from cvm_ref.verify.case import Batch, Case
+from cvm_ref.verify.deciding.evidence import Evidence, Trial
+from cvm_ref.verify.deciding.inputs import WALKS, walked_cases
+from cvm_ref.verify.running.runner import HangError, Runner, TargetError
+from cvm_ref.verify.sound.events import Observation, compare
+from cvm_ref.verify.sound.models import discrete, is_small
+from cvm_ref.verify.sound.relatives import HALF, Candidate
 
 _LEAST_EFFORT = 2  # Below this a pass would mean next to nothing.
 _LEAST_RUNS = 800  # About as many as those rounds take.

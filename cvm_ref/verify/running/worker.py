@@ -1,4 +1,4 @@
-"""The process in which a target named FILE.py:NAME or MODULE:NAME runs. See `_isolated.py`."""
+"""The process in which a target named FILE.py:NAME or MODULE:NAME runs. See `isolated.py`."""
 
 import importlib
 import importlib.util
@@ -12,9 +12,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import IO
 
-from cvm_ref.verify._function import FunctionRunner, summary
-from cvm_ref.verify._report import TargetError
-from cvm_ref.verify._stand_in import StandIn
+from cvm_ref.verify.running.function import FunctionRunner, summary
+from cvm_ref.verify.running.runner import TargetError
+from cvm_ref.verify.walking.stand_in import StandIn
 
 _PULSE = 0.05
 

@@ -1,0 +1,1 @@
+"""Chooses the inputs, gathers the evidence, and reaches a verdict and a hint."""

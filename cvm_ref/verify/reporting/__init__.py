@@ -1,0 +1,1 @@
+"""What `verify` returns, and how it reads."""

@@ -1,0 +1,1 @@
+"""Knows the sound algorithms, and what each allows a target to do on an input."""

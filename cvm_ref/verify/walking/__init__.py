@@ -1,0 +1,1 @@
+"""Walks the coins of a Python target: every way that its calls to `random` can fall."""
