@@ -8,8 +8,10 @@ For any level L, with p = 2^-L and T = thresh,
 docs/thresholds.md derives each term.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -97,6 +99,30 @@ class Bound:
         too_few = (((bottom - top) * b - 1) // scale).astype(float)
         fewest, most = a.astype(np.float64), b.astype(np.float64)
         return np.asarray(np.add(at_least(too_many, most, p), at_most(too_few, fewest, p)))
+
+
+def search(
+    bound: Callable[[int], Bound],
+    guess: Callable[[Callable[[int], bool], int], int],
+    failed: int,
+    safe: int,
+) -> int:
+    """A number above `failed` whose bound passes for every F0, or else `safe`.
+
+    `guess(passes, failed)` proposes the next number to try, from a cheap test of one octave of F0.
+    """
+    m = bound(safe).m
+
+    def passes_near(F0: int, candidate: int) -> bool:
+        return bound(candidate).doubt(2 * F0 // 3, min(4 * F0 // 3, m)) is None
+
+    # The certificate is the check of every F0, and where that fails is the next octave to try.
+    candidate = failed
+    hardest: int | None = 3 * m // 4
+    while hardest is not None:
+        candidate = guess(partial(passes_near, hardest), candidate)
+        hardest = bound(candidate).doubt(0, m) if candidate < safe else None
+    return candidate
 
 
 def _rate(k: NDArray[np.int64]) -> Floats:

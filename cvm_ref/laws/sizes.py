@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from cvm_ref.laws.certificate import Analysis
 
 # Within these, the search takes seconds and the tails are tested against exact sums.
-_LEAST_EPSILON, _LEAST_DELTA, _LONGEST = Fraction(1, 1000), Fraction(1, 10**100), 10**30
+LEAST_EPSILON, _LEAST_DELTA, _LONGEST = Fraction(1, 1000), Fraction(1, 10**100), 10**30
 _ANALYSES: "tuple[Analysis, ...]" = ("tails", "level", "admissions")
 _RESOLUTION = 1000  # The search stops within one part in this.
 
@@ -39,6 +39,8 @@ class Thresholds:
         ``chernoff``, then, unless there is a `fallback`, ``tails``, ``level`` and ``admissions``.
     :param too_small: A thresh that no analysis could certify, if one was found.
     :param fallback: Why exact tails were not used, or None if they were.
+    :param chernoff: ⌈max{(12/ε²)·ln(400/(99δ)), 6·ln(300m/δ)}⌉. Like `paper`, it is proved in Coq,
+        with every larger thresh.
     """
 
     paper: int
@@ -47,12 +49,13 @@ class Thresholds:
     steps: dict[str, int]
     too_small: TooSmall | None
     fallback: str | None
+    chernoff: int | None = None
 
 
 def thresholds(
     epsilon: Number, delta: Number, m: int, *, progress: Progress = ignore
 ) -> Thresholds:
-    """The paper's thresh for streams of m ≥ 1 items, the Isabelle proof's, and a tight one."""
+    """The paper's thresh for streams of m ≥ 1 items, and the smaller ones that suffice."""
     epsilon, delta = proportion("epsilon", epsilon), proportion("delta", delta)
     m = whole("the length m", m, least=1)
     paper = threshold(epsilon, delta, m)
@@ -60,13 +63,14 @@ def thresholds(
     chernoff = chernoff_thresh(epsilon, delta, m)
     steps = {"paper": paper, "afp": afp, "chernoff": min(afp, chernoff)}
     tight = min(steps["chernoff"], m + 1)
-    if fallback := _out_of_reach(epsilon, delta, m):
-        return Thresholds(paper, afp, tight, steps, None, fallback)
+    if fallback := out_of_reach(epsilon, delta, m):
+        return Thresholds(paper, afp, tight, steps, None, fallback, chernoff)
     for done, analysis in enumerate(_ANALYSES):
         progress("certifying", done, len(_ANALYSES) + 1)
         steps[analysis] = tight = _certified(epsilon, delta, m, analysis, tight)
     progress("certifying", len(_ANALYSES), len(_ANALYSES) + 1)
-    return Thresholds(paper, afp, tight, steps, _too_small(epsilon, delta, m, tight), None)
+    too_small = _too_small(epsilon, delta, m, tight)
+    return Thresholds(paper, afp, tight, steps, too_small, None, chernoff)
 
 
 def afp_thresh(epsilon: Number, delta: Number, m: int, *, half: bool = False) -> int:
@@ -88,8 +92,9 @@ def chernoff_thresh(epsilon: Number, delta: Number, m: int) -> int:
     )
 
 
-def _out_of_reach(epsilon: Fraction, delta: Fraction, m: int) -> str | None:
-    if epsilon < _LEAST_EPSILON:
+def out_of_reach(epsilon: Fraction, delta: Fraction, m: int) -> str | None:
+    """Why the certificate is not used here, or None if it is."""
+    if epsilon < LEAST_EPSILON:
         return "exact tails need epsilon ≥ 0.001"
     if delta < _LEAST_DELTA:
         return "exact tails need delta ≥ 10^-100"
@@ -98,22 +103,13 @@ def _out_of_reach(epsilon: Fraction, delta: Fraction, m: int) -> str | None:
 
 def _certified(epsilon: Fraction, delta: Fraction, m: int, analysis: "Analysis", safe: int) -> int:
     """A small thresh that the analysis certifies, or else `safe`."""
-    from cvm_ref.laws.certificate import Bound  # NumPy and SciPy are slow to import.
+    from cvm_ref.laws.certificate import Bound, search  # NumPy and SciPy are slow to import.
 
-    bound = partial(Bound, epsilon, delta, m, analysis=analysis)
+    def guess(passes: Callable[[int], bool], failed: int) -> int:
+        _, thresh = _bisect(passes, failed, safe)
+        return min(thresh + thresh // _RESOLUTION, safe)  # A little room saves many intervals.
 
-    def passes_near(F0: int, thresh: int) -> bool:
-        return bound(thresh).doubt(2 * F0 // 3, min(4 * F0 // 3, m)) is None
-
-    # Bisecting on one octave of F0 is only a guess: the bound is not even monotone in thresh.
-    # The certificate is the check of every F0, and where that fails is the next octave to try.
-    thresh = 0
-    hardest: int | None = 3 * m // 4
-    while hardest is not None:
-        _, thresh = _bisect(partial(passes_near, hardest), thresh, safe)
-        thresh = min(thresh + thresh // _RESOLUTION, safe)  # A little room saves many intervals.
-        hardest = bound(thresh).doubt(0, m) if thresh < safe else None
-    return thresh
+    return search(partial(Bound, epsilon, delta, m, analysis=analysis), guess, 0, safe)
 
 
 def _too_small(epsilon: Fraction, delta: Fraction, m: int, safe: int) -> TooSmall | None:

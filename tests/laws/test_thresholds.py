@@ -1,5 +1,6 @@
 """The tight thresh: each term of its bound, the intervals, and the true error beneath it."""
 
+from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cache, partial
 from math import comb, exp, log10
@@ -10,9 +11,12 @@ import pytest
 from cvm_ref.laws import certificate as _certificate
 from cvm_ref.laws import exact_law, law_without_repeats
 from cvm_ref.laws import thresholds as uncached
+from cvm_ref.laws.accuracy import accuracy
 from cvm_ref.laws.certificate import Bound
 from cvm_ref.laws.law import in_range
 from cvm_ref.laws.merge import Merger
+from cvm_ref.laws.sizes import afp_thresh, chernoff_thresh
+from cvm_ref.paper.thresh import threshold
 from cvm_ref.run.catalogue import HALVING
 from tests.laws.shipped import ending
 from tests.laws.support import small_streams
@@ -182,7 +186,7 @@ def test_beyond_floats_it_falls_back_and_says_so(epsilon, delta, m, cause):
 @pytest.mark.parametrize("known", KNOWN["thresholds"], ids=lambda k: str(k["m"]))
 def test_the_chernoff_step_meets_the_bounds_of_the_paper(known):
     epsilon, m = float(known["epsilon"]), known["m"]
-    T = thresholds(known["epsilon"], known["delta"], m).steps["chernoff"]
+    T = thresholds(known["epsilon"], known["delta"], m).chernoff
     total = m * 0.5**T + 2 * m * exp(-T / 6) + 4 * exp(-(epsilon**2) * T / 12)
     assert 0.9 < total / float(known["delta"]) <= 1
 
@@ -192,3 +196,30 @@ def test_the_far_corners_of_the_certified_range():
         found = thresholds(epsilon, delta, 10**30)
         assert found.fallback is None
         assert found.too_small.thresh < found.tight < found.steps["chernoff"]
+
+
+@pytest.mark.parametrize(("thresh", "delta", "m"), [(212, "0.1", 10**4), (5271, "0.05", 10**6)])
+def test_each_epsilon_of_a_thresh_is_granted_and_the_one_below_is_not(thresh, delta, m):
+    def certified(epsilon):
+        return Bound(epsilon, Fraction(delta), m, thresh).doubt(0, m) is None
+
+    sizes = {"paper": threshold, "afp": afp_thresh, "chernoff": chernoff_thresh}
+    found = accuracy(thresh, delta, m)
+    assert (found.epsilon, found.rests_on) == (found.epsilons["tight"], "tight")
+    for name, epsilon in found.epsilons.items():
+        granted = Decimal(str(epsilon or 1))
+        below = Fraction(granted.next_minus(Context(3)))
+        if name == "tight":
+            assert (certified(Fraction(granted)), certified(below)) == (True, False)
+        else:
+            assert sizes[name](below, delta, m) > thresh
+            assert epsilon is None or sizes[name](epsilon, delta, m) <= thresh
+
+
+def test_the_epsilon_of_a_tight_thresh_is_no_worse_than_was_asked_for():
+    assert 0.195 < accuracy(thresholds("0.2", "0.1", 10**4).tight, "0.1", 10**4).epsilon <= 0.2
+
+
+def test_the_search_for_epsilon_stops_where_exact_tails_do():
+    found = accuracy(10**7, "0.05", 10**7)
+    assert (found.epsilon, found.fallback) == (0.001, "exact tails need epsilon ≥ 0.001")
