@@ -8,7 +8,7 @@ import numpy as np
 from cvm_ref.common.arguments import InputError, Number, resolve_seed, whole
 from cvm_ref.common.progress import Progress, ignore
 from cvm_ref.paper.types import Fail, Item
-from cvm_ref.run.catalogue import resolve_algorithm
+from cvm_ref.run.catalogue import HALVING, resolve_algorithm, resolve_keep
 from cvm_ref.simulate._engines import follow, outputs
 from cvm_ref.simulate._engines.draws import generator
 from cvm_ref.simulate.arguments import read
@@ -29,6 +29,7 @@ class Trajectories:
     thresh: int | None
     seed: int
     algorithm: str
+    keep: float | None = None
 
 
 def trajectories(
@@ -41,6 +42,7 @@ def trajectories(
     algorithm: str = "1",
     seed: int | None = None,
     progress: Progress = ignore,
+    keep: Number = 0.5,
 ) -> Trajectories:
     """Follow up to 10,000 runs along the stream. The arguments are those of `simulate`.
 
@@ -49,15 +51,16 @@ def trajectories(
     algorithm, seed = resolve_algorithm(algorithm), resolve_seed(seed)
     if (runs := whole("runs", runs, least=1)) > _MAX_RUNS:
         raise InputError(f"runs must be at most {_MAX_RUNS:,}; simulate gives more final estimates")
-    prepared, size = read(stream, epsilon, delta, thresh, algorithm, progress)
+    f = resolve_keep(algorithm, keep)
+    prepared, size = read(stream, epsilon, delta, thresh, algorithm, f, progress)
     steps = np.unique(np.arange(_POINTS + 1) * prepared.pattern.m // _POINTS)
     seen = prepared.pattern.firsts.searchsorted(steps)
     estimates = []
     for run in range(runs):
-        estimates.append(
-            outputs(*follow(generator(seed, run, 0), prepared, size, algorithm, steps))
-        )
+        values, levels = follow(generator(seed, run, 0), prepared, size, algorithm, f, steps)
+        estimates.append(outputs(values, levels, f))
         progress("trajectories", run + 1, runs)
+    rate = float(f) if algorithm in HALVING else None
     return Trajectories(
-        tuple(steps.tolist()), tuple(seen.tolist()), tuple(estimates), size, seed, algorithm
+        tuple(steps.tolist()), tuple(seen.tolist()), tuple(estimates), size, seed, algorithm, rate
     )

@@ -1,6 +1,7 @@
 """The arguments of a simulation, which are checked before its stream is read."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 
 from cvm_ref.common.arguments import InputError, Number, whole
 from cvm_ref.common.limits import MAX_TRIALS
@@ -25,9 +26,10 @@ def read(
     delta: Number,
     thresh: int | None,
     algorithm: str,
+    f: Fraction,
     progress: Progress,
 ) -> tuple[Prepared, int | None]:
     """The prepared stream and its thresh. Bad arguments are refused before anything is read."""
-    buffer_size(algorithm, (), epsilon, delta, thresh)
+    buffer_size(algorithm, (), epsilon, delta, thresh, keep=f)
     prepared = prepare(stream, progress)
-    return prepared, buffer_size(algorithm, (), epsilon, delta, thresh, prepared.pattern.m)
+    return prepared, buffer_size(algorithm, (), epsilon, delta, thresh, prepared.pattern.m, f)

@@ -26,7 +26,9 @@ def summarise(simulation: Simulation, epsilon: Fraction) -> Summary:
     values = as_floats(simulation.estimates)
     numbers = values[~np.isnan(values)]
     truth = true_count(simulation)
-    low, high = _at_least((1 - epsilon) * truth), -_at_least(-(1 + epsilon) * truth)
+    # At other rates an estimate is rounded, and one that was on a bound must stay on it.
+    inward = _at_least if simulation.keep in (None, 0.5) else float
+    low, high = inward((1 - epsilon) * truth), -inward(-(1 + epsilon) * truth)
     return Summary(
         fails=len(values) - len(numbers),
         errors=len(values) - int(np.count_nonzero((low <= numbers) & (numbers <= high))),
@@ -39,6 +41,13 @@ def summarise(simulation: Simulation, epsilon: Fraction) -> Summary:
 def true_count(simulation: Simulation) -> int:
     """What the algorithm estimates. Morris counts items, repeats included."""
     return simulation.items if simulation.algorithm == "morris" else simulation.distinct
+
+
+def setting(simulation: Simulation) -> str:
+    """Which algorithm ran, in words."""
+    words = simulation.algorithm
+    words += "" if simulation.thresh is None else f", thresh {simulation.thresh:,}"
+    return words + ("" if simulation.keep in (None, 0.5) else f", keep {simulation.keep:.10g}")
 
 
 def as_floats(estimates: Iterable[float | Fail]) -> NDArray[np.float64]:

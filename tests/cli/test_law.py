@@ -78,6 +78,7 @@ def test_thresh_1(cli, algorithm, distinct):
     [
         ([], "give one stream"),
         (["--stream", "a", "--distinct", 3], "give one stream"),
+        (["--distinct", 3, "--raw"], "--distinct has none"),
         (["--distinct", -1], "0 or more"),
         (["--distinct", 10**16], "10^15"),
         (["--stream", "a", "--algorithm", "knuth-d"], "1, 2, retry, half"),

@@ -43,6 +43,25 @@ def test_the_summary_for_a_person(cli):
     assert f"(95% interval {low:.3g} to {high:.3g})" in text
 
 
+def test_a_keep_rate(cli):
+    line = *LINE, "--thresh=3", "--trials=50", "--algorithm=half", "--keep=2/3"
+    ours = simulate("abcade", trials=50, thresh=3, seed=1, algorithm="half", keep="2/3")
+    report = cli(*line, "--json").json
+    assert (report["estimates"], report["keep"]) == (list(ours.estimates), 2 / 3)
+    assert "algorithm half, thresh 3, keep 0.666" in cli(*line).out
+
+
+@pytest.mark.parametrize("command", ["simulate --trials=1", "law"])
+@pytest.mark.parametrize(
+    ("flags", "distinct"), [("", 2), ("--raw", 3), ("--null", 2), ("--raw --null", 3)]
+)
+def test_raw_and_null(cli, tmp_path, command, flags, distinct):
+    items = ["a\nb", "a\nb ", "c"] if "--null" in flags else ["a", "a ", "c"]
+    (file := tmp_path / "items").write_text(("\0" if "--null" in flags else "\n").join(items))
+    report = cli(*command.split(), file, *flags.split(), "--json").json
+    assert (report["items"], report["distinct"]) == (3, distinct)
+
+
 def test_it_says_when_nothing_is_random(cli):
     assert "the buffer never fills" in cli(*LINE, "--trials=3").out
     assert "the buffer never fills" in cli(*LINE, "--trials=3", "--algorithm=knuth-d").out
@@ -81,6 +100,7 @@ def test_every_run_fails(cli, tmp_path):
         ("--trials 1 --workers 2 --scheduler tcp://127.0.0.1:0", "not both"),
         ("--trials 1 --algorithm hll", "algorithm must be"),
         ("--trials 1 --epsilon 2", "epsilon must be"),
+        ("--trials 1 --keep 0.3", "keep must be"),
         ("--trials 1", "cannot read"),
     ],
 )

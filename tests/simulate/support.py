@@ -3,14 +3,15 @@
 import sys
 from collections import Counter
 from functools import cache, partial
+from math import log
 
 import numpy as np
 from scipy.stats import binom
 
 from cvm_ref import FAIL
 from cvm_ref.laws.merge import Merger
-from cvm_ref.paper.types import level
-from cvm_ref.run.catalogue import HALVING
+from cvm_ref.paper.coins import HALF
+from cvm_ref.run.catalogue import HALVING, KEEPING
 from cvm_ref.simulate import _engines
 from cvm_ref.simulate._engines import jump
 from tests.laws.shipped import ending
@@ -37,13 +38,26 @@ def plant(monkeypatch, module, old, new):
                     monkeypatch.setattr(user, name, getattr(copy, name))
 
 
+def plain(algorithm, f):
+    """The shipped code that the simulator answers to."""
+    return HALVING[algorithm] if f == HALF else partial(KEEPING[algorithm], f=f)
+
+
+def rounded(output, f):
+    return output if output is FAIL or f == HALF else float(output)
+
+
+def level(p, f):
+    return round(log(p.denominator, f.denominator))
+
+
 @cache
-def exact_law(algorithm, stream, thresh):
+def exact_law(algorithm, stream, thresh, f=HALF):
     """The joint law of the output and the level, from the shipped code's coin paths."""
-    endings = Merger(partial(ending, HALVING[algorithm], thresh), 24).law(stream)
+    endings = Merger(partial(ending, plain(algorithm, f), thresh), 24).law(stream)
     law = Counter()
     for end, chance in endings.items():
-        law[FAIL if end.output is FAIL else (end.output, level(end.p))] += chance
+        law[FAIL if end.output is FAIL else (rounded(end.output, f), level(end.p, f))] += chance
     return law
 
 

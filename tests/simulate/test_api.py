@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cvm_ref import FAIL, InputError, threshold
+from cvm_ref import FAIL, InputError, estimate, threshold
+from cvm_ref.paper.coins import HALF
 from cvm_ref.relatives.min_hash import PRIME
 from cvm_ref.run.catalogue import ALGORITHMS, BASELINES, HALVING, SAMPLERS
 from cvm_ref.simulate import Simulation, simulate, trajectories
@@ -101,6 +102,16 @@ def test_thresh_is_line_1s_even_for_an_iterator():
     assert simulate(iter(range(900)), 0.5, 0.25, trials=1).thresh == threshold(0.5, 0.25, 900)
 
 
+@pytest.mark.parametrize(("algorithm", "keep"), [("half", "4/7"), ("1", 0.9), ("knuth-d", 0.5)])
+def test_the_keep_rate_is_read_as_estimate_reads_it(algorithm, keep):
+    given = {"algorithm": algorithm, "keep": keep}
+    one, many = estimate("abc", **given), simulate("abc", trials=1, **given)
+    assert repr((many.thresh, many.keep, *many.estimates)) == repr(
+        (one.thresh, one.keep, one.estimate)
+    )
+    assert trajectories("abc", **given).keep == one.keep
+
+
 @pytest.mark.parametrize("algorithm", BASELINES)
 def test_a_baselines_trajectory_rises_to_the_scale_of_the_truth(algorithm):
     runs = trajectories(example("uniform", 4000, 200), runs=41, algorithm=algorithm, seed=1)
@@ -127,6 +138,9 @@ def unread():
         ({"algorithm": "3"}, "algorithm must be one of"),
         ({"algorithm": "half", "thresh": 3}, "must be even"),
         ({"algorithm": "morris", "thresh": 3}, "no buffer"),
+        ({"keep": 0.95}, "keep must be"),
+        ({"keep": 0.75, "algorithm": "retry"}, "only algorithms 1 and half"),
+        ({"keep": "2/3", "algorithm": "half", "thresh": 4}, "multiple of 3"),
     ],
 )
 def test_bad_arguments_are_refused_before_the_stream_is_read(arguments, cause):
@@ -162,7 +176,10 @@ def test_progress_counts_up_to_the_trials():
 )
 def test_slow_trials_come_in_small_blocks(algorithm, distinct, thresh):
     """Progress and a worker's stop wait for a block. Each of these trials visits much of m."""
-    assert engine_for(prepare(example("cyclic", 10**6, distinct)), thresh, algorithm).trials <= 16
+    assert (
+        engine_for(prepare(example("cyclic", 10**6, distinct)), thresh, algorithm, HALF).trials
+        <= 16
+    )
 
 
 @pytest.mark.parametrize("level", [40, 62, 64, 200, 1070])
@@ -212,3 +229,10 @@ def test_a_summary_takes_the_interval_as_closed_and_exact():
     assert summarise(result, Fraction(1, 10) - Fraction(1, 10**30)).errors == 5
     morris = dataclasses.replace(result, estimates=(511, 127, 511), algorithm="morris")
     assert summarise(morris, Fraction(1, 10)).errors == 1
+
+
+def test_a_rounded_estimate_on_the_edge_of_the_interval_is_no_error():
+    """3/f is (1 − ε)·F0 exactly, and its float is just below that."""
+    result = Simulation((11.2, 4.8, 4.7), (1, 1, 1), 8, 8, 8, 0, "1", keep=5 / 8)
+    assert Fraction(4.8) < Fraction(24, 5)
+    assert summarise(result, Fraction(2, 5)).errors == 1

@@ -1,6 +1,7 @@
 """Each engine's samples against exact laws, and faults that the same comparisons catch."""
 
 from collections import Counter
+from fractions import Fraction
 from functools import cache, partial
 from random import Random
 
@@ -11,7 +12,7 @@ from scipy import stats
 from cvm_ref import FAIL, estimate
 from cvm_ref.common.progress import ignore
 from cvm_ref.laws.paths import path_law
-from cvm_ref.paper.coins import RandomCoins
+from cvm_ref.paper.coins import HALF, RandomCoins
 from cvm_ref.relatives.knuth_d import knuth_d as algorithm_d
 from cvm_ref.relatives.morris import morris
 from cvm_ref.simulate import simulate, trajectories
@@ -22,11 +23,20 @@ from tests.simulate.support import ALPHA, exact_law, outcomes, p_value, plant, u
 CASES = [("aaaaa", 1), ("abcdab", 1), ("abcccbba", 2), ("abcabdac", 3), ("abcdeabe", 4)]
 
 
-def fit(algorithm, stream, thresh, engine):
+RATED = [
+    ("1", "abcccbba", 2, Fraction(9, 10)),
+    ("1", "abcabdac", 3, Fraction(5, 8)),
+    ("half", "abcabdac", 3, Fraction(2, 3)),
+    ("half", "abcdeabe", 4, Fraction(3, 4)),
+    ("half", "abcdefab", 5, Fraction(3, 5)),
+]
+
+
+def fit(algorithm, stream, thresh, engine, f=HALF):
     # Jumping, a run of Algorithm 2 that overflows is finished on its own, which is slower.
     trials = 2000 * thresh if algorithm == "2" and engine != "lockstep" else 30_000
-    result = simulate(stream, trials=trials, thresh=thresh, algorithm=algorithm, seed=1)
-    return p_value(outcomes(result), exact_law(algorithm, stream, thresh))
+    result = simulate(stream, trials=trials, thresh=thresh, algorithm=algorithm, seed=1, keep=f)
+    return p_value(outcomes(result), exact_law(algorithm, stream, thresh, f))
 
 
 @pytest.mark.parametrize("engine", ["lockstep", "jump", "narrow"])
@@ -65,6 +75,27 @@ def test_a_fault_changes_the_law(monkeypatch, engine, algorithm, module, old, ne
     use(monkeypatch, engine)
     cases = [("abcccbba", 2), ("abcdab", 1), ("aaaaa", 1)]
     assert any(fit(algorithm, *case, engine) < ALPHA for case in cases)
+
+
+@pytest.mark.parametrize("engine", ["lockstep", "narrow"])
+@pytest.mark.parametrize(("algorithm", "stream", "thresh", "f"), RATED)
+def test_other_keep_rates_have_the_exact_law(monkeypatch, engine, algorithm, stream, thresh, f):
+    use(monkeypatch, engine)
+    assert fit(algorithm, stream, thresh, engine, f) > ALPHA
+
+
+@pytest.mark.parametrize(
+    ("case", "module", "old", "new"),
+    [
+        (1, draws, "< float(f)", "< 0.6"),
+        (4, draws, ">= f.denominator - f.numerator", ">= 1"),
+        (1, jump, "float(self._f) ** level", "0.6**level"),
+    ],
+)
+def test_a_wrong_keep_rate_changes_the_law(monkeypatch, case, module, old, new):
+    plant(monkeypatch, module, old, new)
+    algorithm, stream, thresh, f = RATED[case]
+    assert fit(algorithm, stream, thresh, "jump", f) < ALPHA
 
 
 def retry_without_repeats(n, thresh):

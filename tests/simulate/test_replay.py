@@ -4,19 +4,25 @@ This needs no statistics, so it reaches streams and thresholds that no exact law
 """
 
 from collections import Counter
+from fractions import Fraction
+from math import isclose
 
 import numpy as np
 import pytest
 
 from cvm_ref import FAIL, Coins
-from cvm_ref.paper.types import level
-from cvm_ref.relatives.knuth_d import knuth_d as plain_knuth_d
+from cvm_ref.paper.coins import HALF
+from cvm_ref.relatives.knuth_d import knuth_d as algorithm_d
 from cvm_ref.run.catalogue import HALVING
 from cvm_ref.simulate import simulate, trajectories
 from cvm_ref.simulate._engines import draws, jump, knuth_d, walk
 from cvm_ref.simulate.examples import KINDS, example
 from cvm_ref.simulate.stream import prepare
+from tests.simulate.support import level, plain, rounded
 from tests.support import planted
+
+RATES = [(algorithm, HALF) for algorithm in HALVING]
+RATES += [("1", Fraction(7, 10)), ("half", Fraction(4, 5))]
 
 
 class Replay(Coins):
@@ -39,16 +45,16 @@ class Replay(Coins):
         self.heads[positions[0]] = True
         return positions
 
-    def thin(self, rng, algorithm, held, level):
+    def thin(self, rng, algorithm, f, held, level):
         before, members = int(level[0]), held[0].tolist()
-        stuck = draws.thin(rng, algorithm, held, level)
+        stuck = draws.thin(rng, algorithm, f, held, level)
         self.kept += [members] * (level[0] - before - 1) + [held[0].tolist()]
         return stuck
 
     def admit(self, item, p):
         self.position += 1
         self.latest[item] = self.position
-        assert p == 1 or self.rate[self.position] == p
+        assert p == 1 or isclose(self.rate[self.position], p, rel_tol=1e-13)
         return p == 1 or bool(self.heads[self.position])
 
     def drop(self, item, p):
@@ -60,7 +66,7 @@ class Replay(Coins):
         self.left[expiry] -= 1
         return self.left[expiry] < 0
 
-    def run(self, algorithm, thresh):
+    def run(self, algorithm, thresh, f):
         """The plain code's output, and its (estimate, level) after each step."""
         self.expiry, following = [0] * len(self.stream), {}
         for position, item in reversed(list(enumerate(self.stream))):
@@ -69,27 +75,28 @@ class Replay(Coins):
         states = [(0, 0)]
 
         def watch(_, p, X):
-            states.append((len(X) << level(p), level(p)))
+            states.append((rounded(len(X) / p, f), level(p, f)))
 
-        output = HALVING[algorithm](self.stream, thresh, self, watch)
+        output = rounded(plain(algorithm, f)(self.stream, thresh, self, watch), f)
         assert not self.kept
         return output, states
 
 
-def replays(monkeypatch, stream, algorithm, thresh, seed):
+def replays(monkeypatch, stream, algorithm, thresh, seed, f=HALF):
     coins = Replay(monkeypatch, stream)
-    ours = simulate(stream, trials=1, thresh=thresh, algorithm=algorithm, seed=seed)
-    output, states = coins.run(algorithm, thresh)
+    ours = simulate(stream, trials=1, thresh=thresh, algorithm=algorithm, seed=seed, keep=f)
+    output, states = coins.run(algorithm, thresh, f)
     assert ours.estimates == (output,)
     assert output is FAIL or ours.levels == (states[-1][1],)
     return output, states
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("algorithm", HALVING)
-def test_a_trial_is_a_run_of_the_plain_code(monkeypatch, kind, algorithm):
+@pytest.mark.parametrize(("algorithm", "f"), RATES)
+def test_a_trial_is_a_run_of_the_plain_code(monkeypatch, kind, algorithm, f):
     for seed, thresh in enumerate([2, 2, 4, 30, 300]):
-        replays(monkeypatch, example(kind, 2500, 1100, seed), algorithm, thresh, seed)
+        thresh += -thresh % f.denominator
+        replays(monkeypatch, example(kind, 2500, 1100, seed), algorithm, thresh, seed, f)
 
 
 def test_algorithm_2_far_past_thresh(monkeypatch):
@@ -133,13 +140,13 @@ def test_may_fill_never_rules_out_a_row_that_fills(kind, stride):
     assert min(verdicts[True, True], verdicts[False, False]) > 10
 
 
-@pytest.mark.parametrize("algorithm", HALVING)
+@pytest.mark.parametrize(("algorithm", "f"), RATES)
 @pytest.mark.parametrize("thresh", [2, 4, 50])
-def test_a_trajectory_is_a_run_of_the_plain_code(monkeypatch, algorithm, thresh):
-    stream = example("Zipf", 3000, 700)
+def test_a_trajectory_is_a_run_of_the_plain_code(monkeypatch, algorithm, f, thresh):
+    stream, thresh = example("Zipf", 3000, 700), thresh + -thresh % f.denominator
     coins = Replay(monkeypatch, stream)
-    ours = trajectories(stream, runs=1, thresh=thresh, algorithm=algorithm, seed=thresh)
-    states = coins.run(algorithm, thresh)[1]
+    ours = trajectories(stream, runs=1, thresh=thresh, algorithm=algorithm, seed=thresh, keep=f)
+    states = coins.run(algorithm, thresh, f)[1]
     assert ours.estimates[0] == tuple(states[i][0] if i < len(states) else FAIL for i in ours.steps)
     assert ours.distinct == tuple(len(set(stream[:i].tolist())) for i in ours.steps)
 
@@ -162,10 +169,10 @@ def test_knuth_d_is_a_run_of_the_plain_code(monkeypatch, kind, marks):
             return drawn
 
         def word(self, bits):
-            return int(u[len(plain) - 1] * 2**bits)
+            return int(u[len(shipped) - 1] * 2**bits)
 
     monkeypatch.setattr(knuth_d, "admitted", admitted)
     ours = knuth_d.walk_d(Recorded(), prepare(stream).pattern, 40, np.array(marks))
-    plain = [0.0]
-    plain_knuth_d(stream.tolist(), 40, Recorded(), lambda _, p, B: plain.append(len(B) / p))
-    assert ours.tolist() == pytest.approx([plain[mark] for mark in marks], rel=1e-9)
+    shipped = [0.0]
+    algorithm_d(stream.tolist(), 40, Recorded(), lambda _, p, B: shipped.append(len(B) / p))
+    assert ours.tolist() == pytest.approx([shipped[mark] for mark in marks], rel=1e-9)

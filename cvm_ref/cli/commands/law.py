@@ -34,6 +34,8 @@ def command(
         ),
     ] = None,
     words: opt.Words = False,
+    raw: opt.Raw = False,
+    null: opt.Null = False,
     encoding: opt.Encoding = None,
     epsilon: opt.Epsilon = opt.EPSILON,
     delta: opt.Delta = opt.DELTA,
@@ -47,6 +49,8 @@ def command(
     """
     if [file, stream, distinct].count(None) != 2:
         raise InputError("give one stream: a FILE, - for stdin, --stream a,b,c or --distinct N")
+    if distinct is not None and (raw or null):
+        raise InputError("--raw and --null are for reading a stream, and --distinct has none")
     algorithm, tolerance = resolve_algorithm(algorithm, HALVING), proportion("epsilon", epsilon)
     thresh_for(algorithm, (), epsilon, delta, thresh)  # Bad arguments go before a long file.
     law: Law | FloatLaw
@@ -58,7 +62,9 @@ def command(
             )
             thresh = law.thresh
         else:
-            items, F0 = _numbered(Source(file, stream, words, encoding), progress)
+            items, F0 = _numbered(
+                Source(file, stream, words, encoding, raw=raw, null=null), progress
+            )
             m, thresh = len(items), thresh_for(algorithm, items, epsilon, delta, thresh)
             law = exact_law(items, thresh=thresh, algorithm=algorithm, progress=progress)
     if json:

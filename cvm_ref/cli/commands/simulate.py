@@ -13,7 +13,7 @@ from cvm_ref.cli.plots import prepare_plots, save_plots
 from cvm_ref.common.arguments import InputError, proportion, resolve_seed
 from cvm_ref.common.printable import as_text
 from cvm_ref.paper.types import FAIL
-from cvm_ref.run.catalogue import buffer_size, resolve_algorithm
+from cvm_ref.run.catalogue import buffer_size, resolve_algorithm, resolve_keep
 
 if TYPE_CHECKING:
     from cvm_ref.simulate import Simulation
@@ -24,6 +24,8 @@ def command(
     file: opt.File = None,
     stream: opt.Inline = None,
     words: opt.Words = False,
+    raw: opt.Raw = False,
+    null: opt.Null = False,
     encoding: opt.Encoding = None,
     *,
     trials: Annotated[
@@ -33,6 +35,7 @@ def command(
     delta: opt.Delta = opt.DELTA,
     thresh: opt.Thresh = None,
     algorithm: opt.Algorithm = "1",
+    keep: opt.Keep = opt.KEEP,
     seed: opt.Seed = None,
     workers: Annotated[
         int | None,
@@ -53,10 +56,11 @@ def command(
     from cvm_ref.simulate.stream import prepare
     from cvm_ref.simulate.summary import summarise
 
-    source = Source(file, stream, words, encoding)
+    source = Source(file, stream, words, encoding, raw=raw, null=null)
     # Bad arguments are refused before a cluster is called or a long file is read.
     algorithm, seed, trials = resolve_algorithm(algorithm), resolve_seed(seed), check_trials(trials)
-    buffer_size(algorithm, (), epsilon, delta, thresh)
+    f = resolve_keep(algorithm, keep)
+    buffer_size(algorithm, (), epsilon, delta, thresh, keep=f)
     if workers is not None and scheduler is not None:
         raise InputError("give --workers or --scheduler, not both")
     prepare_plots(plots)
@@ -78,6 +82,7 @@ def command(
             seed=seed,
             executor=executor,
             progress=watch,
+            keep=f,
         )
 
     tolerance = proportion("epsilon", epsilon)
@@ -93,20 +98,24 @@ def command(
 
         with progress_bar() as progress:
             runs = trajectories(
-                items, thresh=result.thresh, algorithm=algorithm, seed=seed, progress=progress
+                items,
+                thresh=result.thresh,
+                algorithm=algorithm,
+                seed=seed,
+                progress=progress,
+                keep=f,
             )
         save_plots(plots, figures(result, runs, float(tolerance)))
 
 
 def _describe(result: "Simulation", summary: "Summary", epsilon: str) -> str:
     from cvm_ref.simulate.interval import interval
-    from cvm_ref.simulate.summary import true_count
+    from cvm_ref.simulate.summary import setting, true_count
 
     trials = len(result.estimates)
-    thresh = "" if result.thresh is None else f", thresh {result.thresh:,}"
     rows = {
         "stream": f"{result.items:,} items, {result.distinct:,} distinct",
-        "runs": f"{trials:,} of algorithm {result.algorithm}{thresh}, seed {result.seed}",
+        "runs": f"{trials:,} of algorithm {setting(result)}, seed {result.seed}",
     }
     # Knuth's D holds thresh pairs without thinning them; the others act on reaching thresh.
     if result.thresh and result.distinct < result.thresh + (result.algorithm == "knuth-d"):

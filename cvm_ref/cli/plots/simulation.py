@@ -12,16 +12,15 @@ from numpy.typing import NDArray
 from cvm_ref.cli.plots import Drawings
 from cvm_ref.run.catalogue import BASELINES
 from cvm_ref.simulate import Simulation, Trajectories
-from cvm_ref.simulate.summary import as_floats, true_count
+from cvm_ref.simulate.summary import as_floats, setting, true_count
 
 _RUNS, _TRUTH = "#0072b2", "#d55e00"
 _BARS = 50
 
 
 def figures(simulation: Simulation, runs: Trajectories, epsilon: float) -> Drawings:
-    thresh = "" if simulation.thresh is None else f", thresh {simulation.thresh:,}"
     title = (
-        f"Algorithm {simulation.algorithm}{thresh}: {simulation.items:,} items, "
+        f"Algorithm {setting(simulation)}: {simulation.items:,} items, "
         f"{simulation.distinct:,} distinct, seed {simulation.seed}"
     )
 
@@ -49,7 +48,7 @@ def draw_histogram(axes: Axes, simulation: Simulation) -> None:
         low, high = np.log2([values.min(), values.max()]).round()
         edges = 2 ** np.arange(low - 0.5, high + 1)
     else:
-        edges = _edges(values, simulation.levels)
+        edges = _edges(values, simulation)
         axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     axes.hist(values, edges.tolist(), color=_RUNS, edgecolor="white", linewidth=0.5, label=label)
@@ -59,16 +58,16 @@ def draw_histogram(axes: Axes, simulation: Simulation) -> None:
     _legend(axes)
 
 
-def _edges(values: NDArray[np.float64], levels: tuple[int, ...] | None) -> NDArray[np.float64]:
-    """Bars that each cover equally many of the multiples of 2^k, or there would be false gaps."""
+def _edges(values: NDArray[np.float64], simulation: Simulation) -> NDArray[np.float64]:
+    """Bars that each cover equally many of the multiples of 1/p, or there would be false gaps."""
     low, high = (float(values.min()), float(values.max())) if values.size else (0, 0)
     if low == high:
         return low + np.arange(-5.5, 6)
-    if levels is None:
+    if simulation.levels is None:
         return np.linspace(low, high, _BARS + 1)
     outputs = np.unique(values)
-    # A few outputs get a bar each.
-    unit = np.diff(outputs).min() if len(outputs) <= 12 else 2.0 ** int(np.quantile(levels, 0.95))
+    p = (simulation.keep or 0.5) ** int(np.quantile(simulation.levels, 0.95))
+    unit = np.diff(outputs).min() if len(outputs) <= 12 else 1 / p  # A few outputs get a bar each.
     width = unit * np.ceil((high - low) / _BARS / unit)
     first = np.floor(low / unit + 0.5) * unit - unit / 2
     return np.asarray(first + width * np.arange((high - first) // width + 2))

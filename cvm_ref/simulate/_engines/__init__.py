@@ -4,12 +4,15 @@
 single run. `knuth_d` and `baselines` have the rest. All take their coins from `draws`.
 """
 
+from fractions import Fraction
+from functools import cache
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from cvm_ref.paper.coins import HALF
 from cvm_ref.paper.types import FAIL, Fail
 from cvm_ref.simulate._engines.baselines import MinHash, Morris, min_hash, morris
 from cvm_ref.simulate._engines.jump import Jump
@@ -45,7 +48,7 @@ class NeverFull:
         return np.full(self.trials, self._distinct), np.zeros(self.trials, np.int64)
 
 
-def engine_for(stream: Prepared, thresh: int | None, algorithm: str) -> Engine:
+def engine_for(stream: Prepared, thresh: int | None, algorithm: str, f: Fraction) -> Engine:
     pattern = stream.pattern
     short = pattern.m <= _SHORT
     if thresh is None:
@@ -54,11 +57,13 @@ def engine_for(stream: Prepared, thresh: int | None, algorithm: str) -> Engine:
         return (LockstepD if short else WalkD)(pattern, min(thresh, pattern.distinct + 1))
     if pattern.distinct < thresh:
         return NeverFull(pattern.distinct)
-    return (Lockstep if short and algorithm != "half" else Jump)(pattern, thresh, algorithm)
+    if short and algorithm != "half" and f == HALF:  # Lockstep's coins are fair bits.
+        return Lockstep(pattern, thresh, algorithm)
+    return Jump(pattern, thresh, algorithm, f)
 
 
 def follow(
-    rng: Generator, stream: Prepared, thresh: int | None, algorithm: str, marks: Ints
+    rng: Generator, stream: Prepared, thresh: int | None, algorithm: str, f: Fraction, marks: Ints
 ) -> Block:
     """One run, as it stands after each of the ascending numbers of items in `marks`."""
     pattern = stream.pattern
@@ -69,15 +74,21 @@ def follow(
     room = min(thresh, pattern.distinct + 1)  # More would never be used.
     if algorithm == "knuth-d":
         return walk_d(rng, pattern, room, marks), None
-    return walk_halving(rng, pattern, room, algorithm, marks)
+    return walk_halving(rng, pattern, room, algorithm, f, marks)
 
 
-def outputs(values: NDArray[Any], levels: Ints | None) -> tuple[Output, ...]:
+def outputs(values: NDArray[Any], levels: Ints | None, f: Fraction) -> tuple[Output, ...]:
     if levels is None:
         return tuple(values.tolist())
-    # |X| is below 2^31. Past 62 bits, Python's integers take over.
-    kind = np.int64 if levels.max(initial=0) < 32 else object
-    estimates: list[Output] = (values.astype(kind) << levels.astype(kind)).tolist()
+    estimates: list[Output]
+    if f == HALF:
+        # |X| is below 2^31. Past 62 bits, Python's integers take over.
+        kind = np.int64 if levels.max(initial=0) < 32 else object
+        estimates = (values.astype(kind) << levels.astype(kind)).tolist()
+    else:
+        # Rounded once, from the exact |X|/p, as `estimate` does.
+        rounded = cache(lambda size, level: float(size / f**level))
+        estimates = list(map(rounded, values.tolist(), levels.tolist()))
     for trial in np.flatnonzero(values == FAILED).tolist():
         estimates[trial] = FAIL
     return tuple(estimates)

@@ -1,5 +1,6 @@
 """The simulator's coins, many at a time."""
 
+from fractions import Fraction
 from math import prod
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.random import SFC64, Generator, SeedSequence
 from numpy.typing import ArrayLike, NDArray
 
+from cvm_ref.paper.coins import HALF
 from cvm_ref.simulate.stream import Ints
 
 
@@ -42,17 +44,20 @@ def admitted(rng: Generator, start: Ints, p: ArrayLike, width: int, end: int) ->
     return np.minimum(positions, end, out=positions)
 
 
-def thin(rng: Generator, algorithm: str, held: Ints, level: Ints) -> NDArray[np.bool_]:
+def thin(rng: Generator, algorithm: str, f: Fraction, held: Ints, level: Ints) -> NDArray[np.bool_]:
     """Lines 6–7 on rows of full buffers, in place; a dropped member becomes 0.
 
-    Returns which rows are still full.
+    `f` is the keep rate. Returns which rows are still full.
     """
     level += 1
     keep: NDArray[Any]
     if algorithm == "half":
-        keep = rng.permuted(np.broadcast_to(np.arange(held.shape[1]) % 2, held.shape), axis=1)
-    else:
+        share = np.arange(held.shape[1]) % f.denominator >= f.denominator - f.numerator
+        keep = rng.permuted(np.broadcast_to(share.astype(np.int64), held.shape), axis=1)
+    elif f == HALF:
         keep = fair_bits(rng, held.shape)
+    else:
+        keep = rng.random(held.shape) < float(f)
     while algorithm == "retry" and (again := np.flatnonzero(keep.all(axis=1))).size:
         keep[again] = fair_bits(rng, (len(again), held.shape[1]))
         level[again] += 1

@@ -5,12 +5,14 @@ whose expiry has passed is empty. Each admission adds a slot. So after admission
 there are thresh + s + 1 slots, and X is full for the first time if only s + 1 have expired.
 """
 
+from fractions import Fraction
 from math import sqrt
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from cvm_ref.paper.coins import HALF
 from cvm_ref.simulate._engines.draws import admitted, thin
 from cvm_ref.simulate._engines.walk import FAILED, walk_halving
 from cvm_ref.simulate.stream import Floats, Ints, Pattern
@@ -24,13 +26,13 @@ _DRAWS = 1 << 22  # In a block of trials, so that it takes well under a second.
 class Jump:
     """Blocks of trials on a stream with at least thresh distinct items."""
 
-    def __init__(self, pattern: Pattern, thresh: int, algorithm: str) -> None:
-        self._pattern, self._thresh, self._algorithm = pattern, thresh, algorithm
+    def __init__(self, pattern: Pattern, thresh: int, algorithm: str, f: Fraction) -> None:
+        self._pattern, self._thresh, self._algorithm, self._f = pattern, thresh, algorithm, f
         # Nothing is random until X first fills.
         self._start = int(pattern.firsts[thresh - 1]) + 1
         early = pattern.expiry[: self._start]
         self._held = early[early >= self._start]
-        draws = _draws(pattern, thresh, algorithm)
+        draws = _draws(pattern, thresh, algorithm, f)
         self.trials = max(1, min(_SLOTS // thresh, _DRAWS // draws, 4096))
 
     def __call__(self, rng: Generator) -> tuple[Ints, Ints]:
@@ -41,7 +43,7 @@ class Jump:
         start: Ints = np.full(self.trials, self._start)
         level: Ints = np.zeros(self.trials, np.int64)
         while rows.size:
-            stuck = thin(rng, self._algorithm, held, level)
+            stuck = thin(rng, self._algorithm, self._f, held, level)
             levels[rows] = level
             if stuck.any():
                 sizes[rows[stuck]] = FAILED
@@ -49,7 +51,7 @@ class Jump:
                     state = int(start[i]), int(level[i]), held[i]
                     sizes[rows[i]], levels[rows[i]] = self._overflow(rng, state)
                 rows, held, start, level = (a[~stuck] for a in (rows, held, start, level))
-            sizes[rows] = size = self._fill(rng, held, start, 0.5**level)
+            sizes[rows] = size = self._fill(rng, held, start, float(self._f) ** level)
             full = size == self._thresh
             rows, held, start, level = (a[full] for a in (rows, held, start, level))
         return sizes, levels
@@ -57,7 +59,7 @@ class Jump:
     def _overflow(self, rng: Generator, state: tuple[int, int, Ints]) -> tuple[int, int]:
         """The rest of a run of Algorithm 2 whose line 6 dropped nothing."""
         end = np.array([self._pattern.m])
-        sizes, levels = walk_halving(rng, self._pattern, self._thresh, "2", end, state)
+        sizes, levels = walk_halving(rng, self._pattern, self._thresh, "2", self._f, end, state)
         return sizes[0], levels[0]
 
     def _fill(self, rng: Generator, held: Ints, start: Ints, p: Floats) -> Ints:
@@ -136,13 +138,16 @@ def _members(slots: Ints, last: Ints, start: Ints, m: int, thresh: int) -> tuple
     return held, size
 
 
-def _draws(pattern: Pattern, thresh: int, algorithm: str) -> int:
+def _draws(pattern: Pattern, thresh: int, algorithm: str, f: Fraction) -> int:
     """Roughly how many positions a trial admits."""
     total, start, level = 1, 0, 0
     while start < pattern.m:
-        seen = thresh << level
+        p = float(f) ** level
+        seen = int(thresh / p)
         stop = int(pattern.firsts[seen]) if seen < pattern.distinct else pattern.m
-        total += (stop - start) >> level
+        total += int((stop - start) * p)
+        if f != HALF:
+            total += thresh  # Near 1 a level admits little, and the cost is in thinning.
         start, level = stop, level + 1
         if algorithm == "2":
             # With chance 2^-thresh X overflows and p stays put, in the slower `walk`.

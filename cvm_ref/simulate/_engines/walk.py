@@ -3,6 +3,7 @@
 This is slower than `jump.py`, and assumes less: X may be larger than thresh.
 """
 
+from fractions import Fraction
 from typing import Final
 
 import numpy as np
@@ -19,6 +20,7 @@ def walk_halving(
     pattern: Pattern,
     thresh: int,
     algorithm: str,
+    f: Fraction,
     marks: Ints,
     state: tuple[int, int, Ints] | None = None,
 ) -> tuple[Ints, Ints]:
@@ -31,7 +33,7 @@ def walk_halving(
     width = 0
     while start < pattern.m:
         width = min(max(min(4 * width, 1 << 16), thresh, len(held), 64), pattern.m - start)
-        positions = admitted(rng, np.array([start]), 0.5**level, width, pattern.m)[0]
+        positions = admitted(rng, np.array([start]), float(f) ** level, width, pattern.m)[0]
         stop = min(int(positions[-1]) + 1, pattern.m)
         positions = positions[positions < stop]
         expiries = np.concatenate([held, pattern.expiry[positions]])
@@ -49,7 +51,7 @@ def walk_halving(
 
         if full.size:
             raised = np.array([level])
-            stuck = thin(rng, algorithm, held[np.newaxis], raised)[0]
+            stuck = thin(rng, algorithm, f, held[np.newaxis], raised)[0]
             level, held, width = int(raised[0]), held[held > 0], 0
             later = slice(marks.searchsorted(stop), None)
             sizes[later], levels[later] = len(held), level
