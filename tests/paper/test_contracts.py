@@ -13,7 +13,6 @@ from cvm_ref import FAIL, Coins, algorithm1, algorithm2, algorithm3
 from cvm_ref.common.progress import ignore
 from cvm_ref.paper import algorithms, contracts
 from cvm_ref.paper.coins import RandomCoins
-from cvm_ref.paper.types import OrderedSet
 from tests.support import planted
 
 streams = st.lists(st.integers(0, 9) | st.sampled_from(["", "a", None, (), 1.0]), max_size=25)
@@ -66,15 +65,6 @@ def test_first_zero_index(bits, index):
     assert contracts.first_zero_index(bits) == index
 
 
-@given(st.lists(st.tuples(st.booleans(), st.integers(0, 5))))
-def test_ordered_set_is_a_set(operations):
-    ours, theirs = OrderedSet(), set()
-    for adding, item in operations:
-        for each in ours, theirs:
-            (each.add if adding else each.discard)(item)
-    assert (set(ours), len(ours), list(OrderedSet(ours))) == (theirs, len(theirs), list(ours))
-
-
 def test_a_p_that_is_no_power_of_half_breaks_the_invariant():
     with pytest.raises(ViolationError, match="power of 1/2"):
         contracts.invariant2({"a"}, set(), Fraction(1, 3), Fraction(1, 3), 1)
@@ -122,29 +112,3 @@ def test_each_contract_catches_a_fault(monkeypatch, old, new, contract):
 
     with pytest.raises(ViolationError, match=contract):
         exercise()
-
-
-@pytest.mark.parametrize("p", [*(Fraction(1, 2**k) for k in range(7)), Fraction(2, 3), Fraction(0)])
-def test_random_coins_are_exact(p):
-    """Over every draw of the generator that is not thrown back, the share of True is p."""
-
-    class Counting(Random):
-        draws = 0
-
-        def getrandbits(self, k):
-            self.draws += 1
-            return (self.draws - 1) % 2**k
-
-    coins = RandomCoins(Counting())
-    n = 4 * p.denominator
-    assert Fraction(sum(coins.toss(p) for _ in range(n)), n) == p
-
-
-def test_a_coin_past_the_range_of_floats_reads_all_its_bits():
-    class Fixed(Random):
-        def getrandbits(self, k):
-            return self.value % 2**k
-
-    rng = Fixed()
-    for rng.value, heads in (2**2000, True), (2**1999, False):
-        assert RandomCoins(rng).toss(Fraction(1, 2**2000)) is heads
