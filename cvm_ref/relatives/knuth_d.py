@@ -1,7 +1,7 @@
 """Algorithm D of Knuth's note "The CVM Algorithm for Estimating Distinct Elements in Streams"."""
 
-from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable
+from heapq import heapify, heappop, heappush
 from itertools import count
 
 from icontract import ensure, require
@@ -14,20 +14,25 @@ class Buffer(dict[Item, tuple[float, int]]):
     """Pairs (item, u), found by item or by the largest u. The arrival number breaks ties."""
 
     def __init__(self) -> None:
-        self._by_u: list[tuple[float, int, Item]] = []
+        self._heap: list[tuple[float, int, Item]] = []  # Negated, with some pairs that have left.
         self._arrivals = count()
 
     def add(self, item: Item, u: float) -> None:
-        self[item] = key = (u, next(self._arrivals))
-        insort(self._by_u, (*key, item))
+        if len(self._heap) > 2 * len(self):
+            self._heap = [(-u, -arrival, a) for a, (u, arrival) in self.items()]
+            heapify(self._heap)
+        self[item] = (u, arrival := next(self._arrivals))
+        heappush(self._heap, (-u, -arrival, item))
 
     def discard(self, item: Item) -> None:
-        if item in self:
-            del self._by_u[bisect_left(self._by_u, self.pop(item))]
+        self.pop(item, None)
 
     def largest(self) -> tuple[Item, float]:
-        u, _, item = self._by_u[-1]
-        return item, u
+        while True:
+            u, arrival, item = self._heap[0]
+            if self.get(item) == (-u, -arrival):
+                return item, -u
+            heappop(self._heap)
 
 
 @require(lambda s: s >= 1)
