@@ -15,6 +15,10 @@ class InputError(ValueError):
     """An argument or a stream that cannot be used. The message names the cause."""
 
 
+class InputTypeError(InputError, TypeError):
+    """An `InputError` that a caller may be catching as Python's own error for the mistake."""
+
+
 def proportion(name: str, value: Number) -> Fraction:
     """ε or δ as the exact number that was written, which must lie in (0, 1)."""
     if isinstance(value, Fraction) and max(map(abs, value.as_integer_ratio())) > 10**MAX_PLACES:

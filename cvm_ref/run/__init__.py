@@ -2,9 +2,11 @@
 
 from cvm_ref.run._algorithms import Step, Step3, algorithm1, algorithm2, algorithm3
 from cvm_ref.run._estimate import Estimate, TraceRow, estimate
+from cvm_ref.run._estimator import Estimator
 
 __all__ = [
     "Estimate",
+    "Estimator",
     "Step",
     "Step3",
     "TraceRow",

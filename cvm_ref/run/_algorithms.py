@@ -12,7 +12,8 @@ from cvm_ref.common.progress import ignore
 from cvm_ref.paper import algorithms, contracts
 from cvm_ref.paper.coins import Coins
 from cvm_ref.paper.types import Fail, Item, Watch, level
-from cvm_ref.run.inputs import at_most, length, resolve_coins, resolve_thresh
+from cvm_ref.run.inputs import length, resolve_coins, resolve_thresh
+from cvm_ref.run.items import items_of
 
 
 @dataclass(frozen=True)
@@ -59,11 +60,13 @@ def algorithm1(
     """Run Algorithm 1, and return its estimate of the number of distinct items, or ``FAIL``.
 
     :param stream: Hashable items, read once. Without a length it needs `thresh` or `m`.
+        A string is a stream of characters. NaN counts once, and so does NaT, as in
+        ``numpy.unique``. A DataFrame or a 2-D array is refused: give one column.
     :param epsilon: The relative error allowed.
     :param delta: The probability allowed for a larger error or ``FAIL``.
     :param thresh: Replaces line 1's thresh, and with it the guarantee of Theorem 2.
     :param m: A bound on the length, for line 1. A longer stream is an error.
-    :param rng: A seed or a generator. A seed gives the same result in every process.
+    :param rng: A seed or a ``random.Random``. A seed gives the same result in every process.
     :param coins: The coins themselves, in place of `rng`.
     :param watch: Called with a copy of the state after each step, except one that outputs ⊥.
     :param check: Run under every contract, at the cost of holding the whole stream.
@@ -71,8 +74,8 @@ def algorithm1(
     thresh = resolve_thresh(stream, epsilon, delta, thresh, m)
     arguments = thresh, resolve_coins(rng, coins), _copying(watch)
     if check:
-        return contracts.algorithm1(list(at_most(stream, m)), *arguments)
-    return algorithms.algorithm1(at_most(stream, m), *arguments)
+        return contracts.algorithm1(list(items_of(stream, m)), *arguments)
+    return algorithms.algorithm1(items_of(stream, m), *arguments)
 
 
 def algorithm2(
@@ -91,8 +94,8 @@ def algorithm2(
     thresh = resolve_thresh(stream, epsilon, delta, thresh, m)
     arguments = thresh, resolve_coins(rng, coins), _copying(watch)
     if check:
-        return contracts.algorithm2(list(at_most(stream, m)), *arguments)
-    return algorithms.algorithm2(at_most(stream, m), *arguments)
+        return contracts.algorithm2(list(items_of(stream, m)), *arguments)
+    return algorithms.algorithm2(items_of(stream, m), *arguments)
 
 
 def algorithm3(
@@ -129,9 +132,9 @@ def algorithm3(
             watch(Step3(next(steps), a_i, tuple(map(frozenset, Y.values()))))
 
     if check:
-        contracts.algorithm3(list(at_most(stream, m)), top, resolve_coins(rng, coins), keep)
+        contracts.algorithm3(list(items_of(stream, m)), top, resolve_coins(rng, coins), keep)
     else:
-        algorithms.algorithm3(at_most(stream, m), top, resolve_coins(rng, coins), keep)
+        algorithms.algorithm3(items_of(stream, m), top, resolve_coins(rng, coins), keep)
     return tuple(map(frozenset, latest.values()))
 
 

@@ -13,8 +13,9 @@ from cvm_ref.paper.types import FAIL, Fail, Item
 from cvm_ref.relatives.knuth_d import knuth_d
 from cvm_ref.relatives.min_hash import PRIME, min_hash, pairwise_hash, read_off
 from cvm_ref.relatives.morris import morris
+from cvm_ref.run._sampler import Sampler
 from cvm_ref.run.catalogue import HALVING, KEEPING, buffer_size, resolve_algorithm, resolve_keep
-from cvm_ref.run.inputs import at_most
+from cvm_ref.run.items import at_most, check_stream, items_of
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ def estimate(
     `algorithm` is ``"1"``, ``"2"``, ``"retry"``, ``"half"``, ``"knuth-d"``, ``"min-hash"`` or
     ``"morris"``, which counts items and not distinct items. `trace` is called after each step.
     The other arguments are those of `algorithm1`, and the same seed gives the same run.
+    Without `trace`, the first four run as `Estimator` does, many items at a time.
 
     `keep` is the share f of a full buffer that line 6 keeps, with p ← p·f at line 7. Algorithm 1
     takes 1/2 ≤ f ≤ e^(−1/12), and ``"half"`` takes 1/2 ≤ f < 1 with f·thresh whole: the rates
@@ -65,14 +67,20 @@ def estimate(
     """
     algorithm, seed = resolve_algorithm(algorithm), resolve_seed(seed)
     f = resolve_keep(algorithm, keep)
+    check_stream(stream)
     size = buffer_size(algorithm, stream, epsilon, delta, thresh, m, f)
+    if size is not None and algorithm in HALVING and f == HALF and trace is None:
+        run = Sampler(algorithm, size, m, Random(seed))
+        run.read(stream)
+        return Estimate(run.estimate, run.items, size, run.level, seed, algorithm, float(f))
     coins = RandomCoins(Random(seed))
     read = 0
     last_p: Fraction = Fraction(1)
 
     def items() -> Iterator[Item]:
         nonlocal read
-        for item in at_most(stream, m):
+        # Morris never compares two items, so any will do.
+        for item in (at_most if algorithm == "morris" else items_of)(stream, m):
             read += 1
             yield item
 

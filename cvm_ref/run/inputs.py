@@ -1,12 +1,17 @@
-"""From a user's ε, δ, seed and stream to the thresh, coins and items that the algorithms take."""
+"""From a user's ε, δ and seed to the thresh and coins that the algorithms take."""
 
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Iterable, Sized
 from random import Random
 
 from cvm_ref.common.arguments import InputError, Number, proportion, whole
 from cvm_ref.paper.coins import Coins, RandomCoins
 from cvm_ref.paper.thresh import threshold
 from cvm_ref.paper.types import Item
+from cvm_ref.run.items import check_stream
+
+
+class _NotCoinsError(InputError, AttributeError):
+    """An `InputError` that a caller may be catching as Python's own error for the mistake."""
 
 
 def resolve_thresh(
@@ -24,30 +29,27 @@ def resolve_coins(rng: int | Random | None, coins: Coins | None) -> Coins:
     if coins is not None:
         if rng is not None:
             raise InputError("give rng or coins, not both")
+        if not hasattr(coins, "admit") and not hasattr(coins, "bit"):
+            raise _NotCoinsError(
+                f"coins must be a cvm_ref.Coins, not a {type(coins).__name__}; "
+                "for ordinary coins give rng, as a seed or a random.Random"
+            )
         return coins
+    return RandomCoins(resolve_rng(rng))
+
+
+def resolve_rng(rng: int | Random | None) -> Random:
     if isinstance(rng, Random):
-        return RandomCoins(rng)
-    return RandomCoins(Random(None if rng is None else whole("the seed rng", rng, least=0)))
-
-
-def at_most(stream: Iterable[Item], m: int | None) -> Iterable[Item]:
-    """The stream, raising if it proves longer than the m that thresh was chosen for."""
-    if m is None:
-        return stream
-    bound = whole("m", m, least=0)
-
-    def items() -> Iterator[Item]:
-        for i, item in enumerate(stream, 1):
-            if i > bound:
-                raise InputError(f"the stream is longer than its stated maximum, m = {bound:,}")
-            yield item
-
-    return items()
+        return rng
+    if type(rng).__module__.startswith("numpy.random"):
+        raise InputError(f"rng must be a seed or a random.Random, not NumPy's {type(rng).__name__}")
+    return Random(None if rng is None else whole("the seed rng", rng, least=0))
 
 
 def length(stream: Iterable[Item], m: int | None, alternative: str) -> int:
     if m is not None:
         return whole("m", m, least=0)
+    check_stream(stream)
     if isinstance(stream, Sized):
         return len(stream)
     raise InputError(f"a stream without a length needs {alternative} or a bound m on its length")

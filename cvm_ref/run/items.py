@@ -1,0 +1,137 @@
+"""From whatever a user passes as a stream to the items that every function counts."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from functools import lru_cache
+from itertools import chain, islice
+from numbers import Number
+from typing import Any, Final
+
+from cvm_ref.common.arguments import InputError, InputTypeError, whole
+from cvm_ref.paper.types import Item
+
+_BATCH = 1 << 12
+_PLAIN: Final = frozenset({str, bytes, int, bool, type(None)})  # Hashable, and equal to themselves.
+
+
+class _NaN(float):
+    def __reduce__(self) -> str:
+        return "NAN"  # A set finds a NaN only by identity, which pickling must therefore keep.
+
+
+class _NaT(Enum):
+    NAT = "NaT"
+
+    def __repr__(self) -> str:
+        return "NaT"
+
+    __str__ = __repr__
+
+
+NAN: Final = _NaN("nan")
+
+
+@dataclass(frozen=True)
+class Batched:
+    """A stream of text that comes a list at a time, and needs no checking."""
+
+    batches: Iterable[Sequence[str]]
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(self.batches)
+
+
+def as_item(value: Any) -> Item:
+    """The value itself, but that every NaN is one item, and every NaT another, in tuples too."""
+    kind: type = type(value)
+    if kind in _PLAIN:
+        return value  # type: ignore[no-any-return]
+    try:
+        hash(value)
+    except TypeError as error:
+        raise InputTypeError(f"a stream's items must be hashable: {error}") from None
+    if isinstance(value, tuple):
+        parts = tuple(map(as_item, value))
+        return (
+            parts if any(new is not old for new, old in zip(parts, value, strict=True)) else value
+        )
+    missing = _missing(kind)
+    return missing if missing is not None and value != value else value
+
+
+@lru_cache(256)
+def _missing(kind: type) -> Item | None:
+    """What stands for the values of this type that do not equal themselves, if there are any."""
+    if kind.__name__ in ("datetime64", "timedelta64", "NaTType"):  # Importing these would be slow.
+        return _NaT.NAT
+    return NAN if issubclass(kind, Number) else None
+
+
+def check_stream(stream: object) -> None:
+    """Refuse what is no stream, and a table, which would pass for a stream of its column names."""
+    kind, shape = type(stream).__name__, getattr(stream, "shape", None)
+    if isinstance(shape, tuple) and len(shape) != 1:
+        raise InputTypeError(
+            f"a stream must have one dimension, and this {kind} has the shape {shape}; "
+            "give one column, or the rows as tuples"
+        )
+    if not isinstance(stream, Iterable) and not hasattr(stream, "__getitem__"):
+        raise InputTypeError(f"a stream must be iterable, and {kind} is not")
+
+
+def items_of(stream: Iterable[Item], m: int | None = None) -> Iterator[Item]:
+    """The stream's items, read no sooner than they are asked for. More than m is an error."""
+    check_stream(stream)
+    return at_most(stream if isinstance(stream, Batched) else map(as_item, stream), m)
+
+
+def at_most(stream: Iterable[Item], m: int | None) -> Iterator[Item]:
+    """The stream, raising if it proves longer than the m that thresh was chosen for."""
+    if m is None:
+        return iter(stream)
+    bound = whole("m", m, least=0)
+
+    def items() -> Iterator[Item]:
+        for i, item in enumerate(stream, 1):
+            if i > bound:
+                raise too_long(bound)
+            yield item
+
+    return items()
+
+
+def too_long(m: int) -> InputError:
+    return InputError(f"the stream is longer than its stated maximum, m = {m:,}")
+
+
+def batches_of(stream: Iterable[Item]) -> Iterator[Sequence[Item]]:
+    """`items_of`, faster, some thousands at a time. An error follows the items before it."""
+    check_stream(stream)
+    if isinstance(stream, Batched):
+        yield from stream.batches
+        return
+    for batch in _slices(stream):
+        if _PLAIN.issuperset(map(type, batch)):
+            yield batch
+        else:
+            yield from _slices(map(as_item, batch))
+
+
+def _slices(stream: Any) -> Iterator[list[Item]]:
+    if type(stream).__name__ == "ndarray" and stream.dtype.kind in "biuSU":
+        # Python's own integers and strings equal NumPy's, and are quicker to make and to hash.
+        yield from (stream[i : i + _BATCH].tolist() for i in range(0, len(stream), _BATCH))
+        return
+    items = iter(stream)
+    while True:
+        batch: list[Item] = []
+        try:
+            batch.extend(islice(items, _BATCH))
+        except Exception:
+            yield batch
+            raise
+        if batch:
+            yield batch
+        if len(batch) < _BATCH:
+            return
