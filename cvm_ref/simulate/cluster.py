@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager, suppress
 from importlib import import_module
@@ -41,6 +41,7 @@ def dask_workers(address: str, progress: Progress) -> Iterator[tuple[Executor, P
 
         try:
             _await_worker(client, address)
+            _check_dask(client.get_versions()["workers"])
             _check_installed(client)
             yield client.get_executor(pure=False), watch
         except InputError:
@@ -65,16 +66,21 @@ def _connect(address: str) -> Any:
     if not address.rpartition(":")[2].isdigit():
         raise InputError(f"--scheduler takes an address like tcp://HOST:8786, not {address!r}")
 
-    async def identify() -> object:
+    async def is_scheduler() -> bool:
         security = dask.Security().get_connection_args("client")
         async with dask.rpc(address, timeout=_PATIENCE, connection_args=security) as server:
-            return (await asyncio.wait_for(server.identity(), _PATIENCE))["type"]
+            if (await server.identity())["type"] != "Scheduler":
+                return False
+            _check_dask({"its scheduler": await server.versions()})
+            return True
 
     cause = "something else answers there"
-    # Ask first: a Client that meets anything but a scheduler hangs, then prints a traceback.
+    # Ask first: a Client that meets anything but its own release of a scheduler can hang.
     try:
-        if asyncio.run(identify()) == "Scheduler":
+        if asyncio.run(asyncio.wait_for(is_scheduler(), _PATIENCE)):
             return dask.Client(address, timeout=_PATIENCE, set_as_default=False)
+    except InputError:
+        raise
     except OSError:
         cause = "no answer"
     except MemoryError:
@@ -82,6 +88,19 @@ def _connect(address: str) -> Any:
     except Exception as error:
         cause = _first_line(error)
     raise InputError(f"cannot reach a Dask scheduler at {address}: {cause}")
+
+
+def _check_dask(reports: Mapping[str, Any]) -> None:
+    """Between releases of Dask, or of Python, tasks fail in ways that look like a lost cluster."""
+
+    def releases(report: Any) -> str:
+        python = ".".join(report["packages"]["python"].split(".")[:2])
+        return f"Dask {report['packages']['distributed']} on Python {python}"
+
+    ours = releases(import_module("distributed.versions").get_versions())
+    for where, report in reports.items():
+        if (theirs := releases(report)) != ours:
+            raise InputError(f"the cluster needs {ours} throughout, as here; {where} has {theirs}")
 
 
 def _check_installed(client: Any) -> None:
@@ -118,6 +137,7 @@ def _quiet_dask() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # The stream, once a worker.
+            warnings.filterwarnings("ignore", "Mismatched versions")
             yield
     finally:
         logging.disable(before)

@@ -7,18 +7,23 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from multiprocessing.process import BaseProcess
-from threading import Thread
+from sys import platform
+from threading import Thread, current_thread, main_thread
 from typing import Any, TypeVar
 
 from cvm_ref.common.arguments import InputError, whole
 
 T = TypeVar("T")
 
+_WINDOWS_LIMIT = 61  # Of its ProcessPoolExecutor.
+
 
 @contextmanager
 def local_workers(count: int) -> Iterator[Executor | None]:
     """`count` processes, or for a count of 1 this one."""
     limit = max(32, 2 * (os.cpu_count() or 1))
+    if platform == "win32":
+        limit = min(limit, _WINDOWS_LIMIT)
     if whole("workers", count, least=1) > limit:
         raise InputError(
             f"workers must be at most {limit} on this machine, and more than one for each core "
@@ -34,7 +39,9 @@ def local_workers(count: int) -> Iterator[Executor | None]:
     except BrokenExecutor:
         raise InputError("a worker process died, perhaps out of memory; try fewer") from None
     finally:
-        pool.shutdown(cancel_futures=True)
+        # Cut short, this leaves workers that Python 3.11 then waits for at its exit, for ever.
+        with _ctrl_c_deferred():
+            pool.shutdown(cancel_futures=True)
 
 
 class _Pool(ProcessPoolExecutor):
@@ -42,11 +49,24 @@ class _Pool(ProcessPoolExecutor):
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
         # Workers start here and inherit the mask, which covers them while they import NumPy.
-        with ExitStack() as stack:
-            if hasattr(signal, "pthread_sigmask"):
-                before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-                stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        with _ctrl_c_deferred():
             return super().submit(fn, *args, **kwargs)
+
+
+@contextmanager
+def _ctrl_c_deferred() -> Iterator[None]:
+    heard = []
+    with ExitStack() as undo:
+        # Another thread may take the signal, so the mask alone would not keep it from Python.
+        if current_thread() is main_thread():
+            handler = signal.signal(signal.SIGINT, lambda *_: heard.append(True))
+            undo.callback(signal.signal, signal.SIGINT, handler)
+        if hasattr(signal, "pthread_sigmask"):
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        yield
+    if heard:
+        signal.raise_signal(signal.SIGINT)
 
 
 def _start_worker() -> None:
