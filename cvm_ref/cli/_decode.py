@@ -1,14 +1,19 @@
-"""From bytes to text, a chunk at a time, for files as people really save them."""
+"""From bytes to text, a chunk at a time, for files as people really save them.
+
+A byte that cannot be decoded becomes a lone surrogate, so lines that differ in one stay apart.
+"""
 
 import codecs
 import re
 from collections.abc import Iterator
+from io import IncrementalNewlineDecoder
 from itertools import chain
-from typing import BinaryIO
 
 from cvm_ref.common.arguments import InputError
 
-_CHUNK = 1 << 16
+# Those that no terminal's output holds: not bell, backspace, white space, Ctrl-Z or escape.
+CONTROL = re.compile("[\x01-\x06\x0e-\x19\x1c-\x1f]")
+
 _MARKS = {  # UTF-32's first: its little-endian mark begins with UTF-16's.
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -16,86 +21,73 @@ _MARKS = {  # UTF-32's first: its little-endian mark begins with UTF-16's.
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NOT_TEXT = {
-    b"\x1f\x8b": "a gzip file; unpack it or pipe it through zcat",
-    b"PK\x03\x04": "a zip file or an office document; save it as plain text",
-    b"%PDF-": "a PDF; save it as plain text",
-    b"{\\rtf": "rich text (RTF); save it as plain text",
+    rb"\x1f\x8b": "a gzip file; unpack it or pipe it through zcat",
+    rb"BZh[1-9]1AY&SY|\xfd7zXZ\0|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18": "compressed; unpack it",
+    rb"7z\xbc\xaf|Rar!\x1a|!<arch>\n|.{257}ustar(  )?\0|07070[12]\w{104}": "an archive; unpack it",
+    rb"PK(\x03\x04|\x05\x06)": "a zip file or an office document; save it as plain text",
+    rb"%PDF-": "a PDF; save it as plain text",
+    rb"\{\\rtf": "rich text (RTF); save it as plain text",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|BM.{4}\0{4}|P[456]\n\d+ \d+\n": "an image",
+    rb"SQLite format 3\0|PAR1\x15": "a database; export a column as plain text",
 }
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_MAYBE_PADDING = re.compile("(?:^|[\r\n])[ \t]*\udca0|\udca0[ \t]*(?:[\r\n]|$)")
-_UNICODE = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
-_CONTROL = re.compile("[\x01-\x06\x0e-\x19\x1c-\x1f]")
 
 
-class Decoder:
-    """Yields a binary file's text. A byte that is not UTF-8 is an error, unless `bytewise`.
-
-    Whole lines can be told apart without knowing their code page, so `bytewise` keeps such bytes
-    as they are and sets `legacy`. Words cannot: case and punctuation depend on the code page.
-    """
-
-    def __init__(self, name: str, encoding: str | None, *, bytewise: bool) -> None:
-        if encoding is not None:
-            try:
-                b"\0\0\0\0".decode(encoding, "ignore")
-            except (LookupError, UnicodeError):
-                raise InputError(f"--encoding {encoding} is not a text encoding") from None
-        self._name, self._encoding = name, encoding
-        self._bytewise = bytewise and encoding is None
-        self.legacy = self._unicode = self._control = False
-
-    def chunks(self, file: BinaryIO) -> Iterator[str]:
-        head = file.read(_CHUNK)
-        for magic, what in _NOT_TEXT.items():
-            if head.startswith(magic):
-                raise InputError(f"{self._name} is not a text file: it is {what}")
-        encoding = self._encoding or _sniff(head)
-        errors = "surrogateescape" if encoding == "utf-8" else "strict"
-        decoder = codecs.getincrementaldecoder(encoding)(errors)
-        line = 1
-        for data in chain([head], iter(lambda: file.read(_CHUNK), b""), [b""]):
-            try:
-                text = decoder.decode(data, final=not data)
-            except UnicodeError as error:
-                reason = getattr(error, "reason", error)
-                raise InputError(f"{self._name} is not {encoding} text: {reason}") from None
-            self._check(text, line)
-            line += text.count("\n") or text.count("\r")
-            yield text.replace("\ufeff", "")  # Joined files have marks in the middle too.
-
-    def _check(self, text: str, line: int) -> None:
-        stray = None if text.isascii() else _STRAY_BYTE.search(text)
-        self.legacy |= stray is not None
-        self._control |= _CONTROL.search(text) is not None
-        if "\0" in text or (self.legacy and self._control):
-            raise InputError(f"{self._name} is binary, not text; if it is text, give --encoding")
-        self._unicode |= not text.isascii() and _UNICODE.search(text) is not None
-        if stray is not None and not self._bytewise:
-            line += text.count("\n", 0, stray.start()) or text.count("\r", 0, stray.start())
-            raise InputError(
-                f"{self._name} is not UTF-8 (byte 0x{ord(stray[0]) & 0xFF:02x} on line {line}); "
-                "name its encoding, as in --encoding cp1252"
-            )
-        if stray is not None and _MAYBE_PADDING.search(text):
-            raise InputError(
-                f"{self._name} is not UTF-8, and a line begins or ends with byte 0xa0, which may "
-                "be a no-break space or a letter; name its encoding, as in --encoding cp1252"
-            )
-        if self.legacy and self._unicode:
-            raise InputError(
-                f"{self._name} is partly UTF-8 and partly not; save it in one encoding, or name "
-                "the one it has with --encoding"
-            )
+def _escape(error: UnicodeError) -> tuple[str, int]:
+    """`surrogateescape` for any byte. UTF-16's need not be above 127."""
+    assert isinstance(error, UnicodeDecodeError)
+    return "".join(chr(0xDC00 + byte) for byte in error.object[error.start : error.end]), error.end
 
 
-def _sniff(head: bytes) -> str:
+codecs.register_error("cvm-ref", _escape)
+
+
+def check_encoding(encoding: str) -> None:
+    try:
+        b"\0\0\0\0".decode(encoding, "ignore")
+    except (LookupError, UnicodeError):
+        raise InputError(f"--encoding {encoding} is not a text encoding") from None
+
+
+def check_kind(name: str, head: bytes) -> None:
+    """Refuse a file whose first bytes say that it is no text."""
+    for magic, what in _NOT_TEXT.items():
+        if re.match(magic, head, re.DOTALL):
+            raise InputError(f"{name} is not a text file: it is {what}")
+
+
+def sniff(head: bytes, *, null: bool) -> str:
+    """The encoding of a file that begins so. With `null`, zeros are no sign of UTF-16."""
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
     # UTF-16 without a mark: in Latin text, nearly every other byte is zero.
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 and min(even, odd) <= len(head) / 100:
+    even, odd, size = head[0::2].count(0), head[1::2].count(0), len(head)
+    if not null and size % 2 == 0 and max(even, odd) > size / 4 and min(even, odd) <= size / 100:
         encoding = "utf-16-le" if odd > even else "utf-16-be"
-        if not _CONTROL.search(head.decode(encoding, "ignore")):
+        if not CONTROL.search(head.decode(encoding, "ignore")):
             return encoding
     return "utf-8"
+
+
+def wide_encoding(head: bytes) -> str | None:
+    """One in which `head` reads as lines of text. It is good enough to suggest, not to assume."""
+    for encoding in "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be":
+        text = head.decode(encoding, "replace")
+        clean = "\0" not in text and "\ufffd" not in text[:-1] and not CONTROL.search(text)
+        if clean and text.count("\n") > head.count(b"\n") / 2:
+            return encoding
+    return None
+
+
+def decode(name: str, chunks: Iterator[bytes], encoding: str, *, newlines: bool) -> Iterator[str]:
+    """The text of the chunks. With `newlines`, CRLF and CR become LF."""
+    errors = "surrogateescape" if encoding == "utf-8" else "cvm-ref"
+    codec = codecs.getincrementaldecoder(encoding)(errors)
+    decoder = IncrementalNewlineDecoder(codec, translate=newlines)
+    for data in chain(filter(None, chunks), [b""]):
+        try:
+            text = decoder.decode(data, not data)
+        except UnicodeError as error:
+            reason = getattr(error, "reason", error)
+            raise InputError(f"{name} is not {encoding} text: {reason}") from None
+        yield text

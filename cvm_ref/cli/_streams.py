@@ -1,28 +1,31 @@
 """From FILE, - or --stream to items, in memory that does not grow with the input."""
 
+import os
 import re
-import string
 import sys
-from codecs import iterdecode
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
+from itertools import chain
 from pathlib import Path
-from unicodedata import category, normalize
+from typing import BinaryIO
+from weakref import finalize
 
-from cvm_ref.cli._decode import Decoder
+from cvm_ref.cli import _decode, _split
+from cvm_ref.cli._damage import Damage
 from cvm_ref.cli._output import note
 from cvm_ref.common.arguments import InputError
 from cvm_ref.common.limits import MAX_ITEM_LENGTH
-from cvm_ref.common.progress import Progress
+from cvm_ref.common.progress import Progress, ignore
+from cvm_ref.run.items import Batched
 
-_LINE_END = re.compile("[\r\n\x85\u2028\u2029]")
-_SPACE = re.compile(r"\s")
-# Beside white space: a zero-width space, and the Ctrl-Z that ends an old DOS file.
-_PADDING = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\x1a"
+_CHUNK = 1 << 16
+_LARGE = 1 << 22  # After so many characters NumPy is likely to repay the time to import it.
 
 
 class Source:
-    """The stream that a command line names. Iterating over it reads it."""
+    """The stream that a command line names. Iterating over it reads it.
+
+    A file is read as it stood when it was opened, though it may grow or be renamed meanwhile.
+    """
 
     def __init__(
         self,
@@ -40,10 +43,16 @@ class Source:
             raise InputError("--raw compares bytes, so it takes neither --words nor --encoding")
         if null and inline is not None:
             raise InputError("--null is for a FILE or stdin; --stream splits at commas")
-        self._file, self._inline, self._words = file, inline, words
-        self._raw, self._null = raw, null
+        if encoding is not None:
+            _decode.check_encoding(encoding)
+        self._file, self._inline, self._encoding = file, inline, encoding
+        self._words, self._raw, self._null = words, raw, null
+        self._end = "," if inline is not None else "\0" if null else "\n"
         self.name = "--stream" if file is None else "stdin" if file == "-" else file
-        self._decoder = Decoder(self.name, encoding, bytewise=not words)
+        self._opened: BinaryIO | None = None
+        self._size = 0  # Or the bytes of a regular file. Those in /proc claim to have none.
+        self._length: int | None = None
+        self._characters = 0
         self._noted = False
 
     @property
@@ -56,67 +65,124 @@ class Source:
         return self._file is None or (self._file != "-" and Path(self._file).is_file())
 
     def __iter__(self) -> Iterator[str]:
+        return iter(self.reporting(ignore))
+
+    def reporting(self, progress: Progress) -> Batched:
+        """The items, for one reading that tells `progress` how far it is."""
+        return Batched(self._batches(progress))
+
+    def count(self, progress: Progress) -> int:
+        """How many items there are, which takes a reading of its own."""
+        length = 0
+        for text, plain in self._blocks():
+            length += plain or len(self._items(text))
+            progress("counting items", length, None)
+        self._length = length
+        return length
+
+    def _batches(self, progress: Progress) -> Iterator[list[str]]:
+        done = 0
+        for text, plain in self._blocks():
+            batch = self._items(text, clean=not plain)
+            done += len(batch)
+            if self._length is not None and done > self._length:
+                break
+            progress("reading items", done, self._length)
+            yield batch
+        if self._length not in (None, done):
+            raise self._changed()
+
+    def _items(self, text: str, *, clean: bool = True) -> list[str]:
+        if self._words:
+            return _split.words(text.replace(self._end, " "))
+        if clean and not self._raw:
+            return _split.lines(text, self._end)
+        items = text.split(self._end)
+        items.pop()
+        return items
+
+    def _blocks(self) -> Iterator[tuple[str, int]]:
+        """Runs of whole items, each with their number if they are known to need no cleaning."""
         if self._inline is not None:
-            pieces = self._inline.split(",")
-            if self._words:
-                pieces = " ".join(pieces).split()
-            return self._clean(pieces)
-        return self._clean(self._pieces())
-
-    def reporting(
-        self, progress: Progress, task: str = "reading items", total: int | None = None
-    ) -> Iterator[str]:
-        for done, item in enumerate(self, 1):
-            if done % 65536 == 0:
-                progress(task, done, total)
-            yield item
-
-    def _clean(self, pieces: Iterable[str]) -> Iterator[str]:
+            yield self._inline and self._inline + self._end, 0
+            return
+        chunks = self._chunks()
+        head = next(chunks, b"")
+        chunks = chain([head], chunks)
         if self._raw:
-            return iter(pieces)
-        return filter(None, map(_word if self._words else _line, pieces))
-
-    def _pieces(self) -> Iterator[str]:
-        separator = _SPACE if self._words else _LINE_END
-        if self._raw or self._null:
-            separator = re.compile("[\0\\s]" if self._words else "\0" if self._null else "\n")
-        rest = ""
-        for text in self._text():
-            *whole, rest = separator.split(rest + text)
-            yield from whole
-            if len(rest) > MAX_ITEM_LENGTH:
-                hint = "" if self._words else "; items go one a line, or use --words"
-                raise InputError(
-                    f"{self.name} has an item over {MAX_ITEM_LENGTH:,} characters{hint}"
-                )
-        if rest:
-            yield rest
-        if self._decoder.legacy and not self._noted:
+            for text in self._whole(_decode.decode(self.name, chunks, "utf-8", newlines=False)):
+                yield text, 0
+            return
+        _decode.check_kind(self.name, head)
+        encoding = self._encoding or _decode.sniff(head, null=self._null)
+        guessed = self._encoding is None and encoding == "utf-8"
+        damage = Damage(self.name, head, guessed=guessed, words=self._words)
+        texts = _decode.decode(self.name, chunks, encoding, newlines=not self._null)
+        # Joined files have byte-order marks in the middle too.
+        for text in self._whole(text.replace("\ufeff", "") for text in texts):
+            self._characters += len(text)
+            large = self._characters > _LARGE and not (self._words or self._null)
+            if plain := _split.plain_lines(text) if large else 0:
+                damage.tally(text, plain)
+            elif not self._noted:
+                damage.inspect(text.replace(self._end, "\n"))
+            yield text, plain
+        if not self._noted:
             self._noted = True
-            note(f"{self.name} is not UTF-8, so lines are compared byte for byte (see --encoding)")
+            for message in damage.notes():
+                note(message)
 
-    def _text(self) -> Iterator[str]:
-        if self._file == "-" and sys.stdin is None:
-            raise InputError("cannot read stdin: it is closed")
+    def _whole(self, texts: Iterable[str]) -> Iterator[str]:
+        """The same text, cut only after the end of an item."""
+        rest = ""
+        for text in texts:
+            text = rest + text
+            cut = text.rfind(self._end) + 1
+            if self._words and len(text) - cut > min(_CHUNK, MAX_ITEM_LENGTH):
+                unfinished = "" if text[-1].isspace() else text[cut:].rsplit(None, 1)[-1]
+                cut = len(text) - len(unfinished)
+            if cut:
+                yield text[:cut]
+            rest = text[cut:]
+            if len(rest) > MAX_ITEM_LENGTH and not self._raw:
+                rest = re.sub("\0+", "\0", rest)  # A log's hole may be of any size.
+            if len(rest) > MAX_ITEM_LENGTH:
+                raise self._too_long(rest)
+        if rest:
+            yield rest + self._end
+
+    def _chunks(self) -> Iterator[bytes]:
         try:
-            with (
-                nullcontext(sys.stdin.buffer) if self._file == "-" else Path(self.name).open("rb")
-            ) as file:
-                if self._raw or self._null:
-                    yield from iterdecode(file, "utf-8", "surrogateescape")
-                else:
-                    yield from self._decoder.chunks(file)
+            file = self._open()
+            left = self._size or sys.maxsize
+            while left and (data := file.read(min(_CHUNK, left))):
+                left -= len(data)
+                yield data
+            if self._size and os.fstat(file.fileno()).st_size < self._size:
+                raise self._changed()
         except OSError as error:
             raise InputError(f"cannot read {self.name}: {error.strerror}") from None
 
+    def _open(self) -> BinaryIO:
+        if self._file == "-":
+            if sys.stdin is None:
+                raise InputError("cannot read stdin: it is closed")
+            return sys.stdin.buffer
+        if self._opened is None:
+            self._opened = Path(self.name).open("rb")  # noqa: SIM115
+            finalize(self, self._opened.close)
+            self._size = os.fstat(self._opened.fileno()).st_size if self.rereadable else 0
+        else:
+            self._opened.seek(0)
+        return self._opened
 
-def _line(text: str) -> str:
-    return normalize("NFC", text.strip(_PADDING))
+    def _changed(self) -> InputError:
+        return InputError(f"{self.name} was cut or rewritten while it was read; count a copy")
 
-
-def _word(text: str) -> str:
-    if text.isascii():
-        return text.strip(string.punctuation + "\x1a").lower()
-    marks = "".join(c for c in text if category(c).startswith("P"))
-    text = text.strip(marks + string.punctuation + _PADDING)
-    return normalize("NFC", normalize("NFD", text).casefold())
+    def _too_long(self, item: str) -> InputError:
+        message = f"{self.name} has an item over {MAX_ITEM_LENGTH:,} characters"
+        if "\0" in item.strip("\0"):
+            return InputError(f"{message}; if NULs end its items, give --null")
+        if not (self._raw or self._words) and len(item.split(None, 1)) > 1:
+            return InputError(f"{message}; items go one a line, or use --words")
+        return InputError(message)

@@ -120,6 +120,8 @@ class Sampler:
         coins = RandomCoins(self.chance) if isinstance(self.chance, Random) else self.chance
         if self.algorithm == "half":
             kept = list(random_subset(OrderedSet(self.sample), self.thresh // 2, coins))
+        elif isinstance(self.chance, Random):
+            kept = [x for x in self.sample if self.chance.getrandbits(1)]  # The same, quicker.
         else:
             kept = [x for x in self.sample if not coins.drop(x, HALF)]
         self._X, self._arrivals = set(kept), kept

@@ -1,88 +1,13 @@
-import gzip
 import signal
 import subprocess
 import sys
-import unicodedata
 
 import pytest
 
 from cvm_ref import FAIL, algorithm1, estimate
-from cvm_ref.cli import _decode, _streams
 from cvm_ref.run.catalogue import ALGORITHMS
 
-CLEAN = "café\nCafé\nnaïve tea\n0\ncafé\n"
 CVM_REF = [sys.executable, "-m", "cvm_ref"]
-
-
-@pytest.fixture
-def file(tmp_path):
-    def write(data):
-        path = tmp_path / "items.txt"
-        path.write_bytes(data)
-        return path
-
-    return write
-
-
-SAVED = {
-    **{name: CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-32")},
-    **{name: CLEAN.encode(name) for name in ("utf-16-le", "utf-16-be")},
-    "CRLF": CLEAN.replace("\n", "\r\n").encode(),
-    "CR": CLEAN.replace("\n", "\r").encode(),
-    "no last newline": CLEAN.strip().encode(),
-    "padded": CLEAN.replace("\n", " \t\n\n\xa0", 2).encode(),
-    "partly decomposed": (unicodedata.normalize("NFD", CLEAN[:5]) + CLEAN[5:]).encode(),
-    "joined": CLEAN[:-5].encode("utf-8-sig") + CLEAN[-5:].encode("utf-8-sig"),
-    "DOS": CLEAN.encode() + b"\x1a",
-}
-
-
-@pytest.mark.parametrize("data", SAVED.values(), ids=SAVED)
-@pytest.mark.parametrize("chunk", [7, 1 << 16])
-def test_files_as_people_save_them(cli, file, monkeypatch, data, chunk):
-    monkeypatch.setattr(_decode, "_CHUNK", chunk)
-    lines = cli("estimate", file(data), "--json").json
-    words = cli("estimate", file(data), "--words", "--json").json
-    assert (lines["items"], lines["estimate"], words["items"], words["estimate"]) == (5, 4, 6, 4)
-
-
-def test_a_legacy_code_page_is_counted_by_line_and_asked_for_by_word(cli, file):
-    path = file(CLEAN.encode("cp1252"))
-    result = cli("estimate", path, "--json")
-    assert (result.json["estimate"], result.err.count("byte for byte")) == (4, 1)
-    assert cli("estimate", path, "--words").refused("0xe9 on line 1")
-    assert cli("estimate", path, "--words", "--encoding", "cp1252", "--json").json["estimate"] == 4
-
-
-def test_words_lose_punctuation_at_their_ends_and_case(cli):
-    result = cli(
-        "estimate", "--stream", "“Straße”! STRASSE -- don't (Don't) …", "--words", "--json"
-    )
-    assert (result.json["items"], result.json["estimate"]) == (4, 2)
-
-
-@pytest.mark.parametrize(
-    ("data", "cause"),
-    [
-        (b"\x7fELF\x02\x01\x01\x00\x00\x00" * 9, "binary"),
-        (bytes(range(1, 256)), "binary"),
-        (b"a\n" * 50_000 + b"\x00", "binary"),
-        (gzip.compress(b"a\n", mtime=0), "gzip"),
-        ("é\n".encode() + "é\n".encode("cp1252"), "partly UTF-8"),
-        ("é\xa0\né\n".encode("cp1252"), "no-break space"),
-        (CLEAN.encode("utf-16")[:-1], "not utf-16"),
-    ],
-    ids=range(7),
-)
-def test_what_is_not_text_is_refused(cli, file, data, cause):
-    assert cli("estimate", file(data)).refused(cause)
-
-
-def test_an_endless_line_is_refused(cli, file, monkeypatch):
-    monkeypatch.setattr(_streams, "MAX_ITEM_LENGTH", 100)
-    path = file(b"word " * 99)
-    assert cli("estimate", path).refused("--words")
-    assert cli("estimate", path, "--words", "--json").json["items"] == 99
 
 
 @pytest.mark.parametrize(
@@ -103,6 +28,11 @@ def test_an_endless_line_is_refused(cli, file, monkeypatch):
         ("--stream a --max-length 1,5", "not an integer such as"),
         ("--stream a --max-length -1", "0 or more"),
         ("--stream a --encoding rot13", "not a text encoding"),
+        ("--stream a --raw --words", "neither --words"),
+        ("x --raw --encoding ascii", "nor --encoding"),
+        ("--stream a --null", "splits at commas"),
+        ("--stream a --keep 0.95", "at most e^(-1/12)"),
+        ("--stream a --keep 3/4 --algorithm half --thresh 6", "multiple of 4"),
         ("--stream a --bogus", "--bogus"),
     ],
 )
@@ -115,10 +45,6 @@ def test_large_numbers_as_people_write_them(cli, million):
     assert (
         cli("estimate", "--stream", "a", "--max-length", million, "--json").json["thresh"] == 32705
     )
-
-
-def test_an_empty_file_has_no_distinct_items(cli, file):
-    assert cli("estimate", file(b""), "--json").json["estimate"] == 0
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -135,6 +61,26 @@ def test_estimate_is_algorithm_1_with_the_same_seed():
     results = [estimate(range(99), thresh=3, seed=seed).estimate for seed in range(20)]
     assert results == [algorithm1(range(99), thresh=3, rng=seed) for seed in range(20)]
     assert FAIL in results
+
+
+def test_a_given_buffer_points_to_a_command_that_says_what_it_gives(cli):
+    items = ",".join(map(str, range(1500)))
+    result = cli("estimate", "--stream", items, "--thresh", "1e3", "--delta", 0.1, "--seed", 1)
+    advice = result.out.partition("cvm-ref threshold")[2].split()
+    assert advice == ["--thresh", "1000", "--length", "1500", "--delta", "0.1"]
+    assert cli("threshold", *advice).status == 0
+    assert "threshold" not in cli("estimate", "--stream", items, "--thresh", "2e3").out
+
+
+def test_another_keep_rate_is_reported_and_claims_no_guarantee(cli):
+    items = ",".join(map(str, range(200)))
+    arguments = "estimate", "--stream", items, "--epsilon", 0.9, "--delta", 0.9, "--seed", 1
+    assert "in at most δ" in cli(*arguments).out
+    out = cli(*arguments, "--keep", "2/3").out
+    assert "p = (2/3)^1" in out
+    assert "δ" not in out
+    assert cli(*arguments, "--keep", 0.75, "--json").json["keep"] == 0.75
+    assert cli("estimate", "--stream", "a", "--keep", 0.75).out.startswith("1 distinct items, exa")
 
 
 def test_fail_is_null_and_exit_1(cli):

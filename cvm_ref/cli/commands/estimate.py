@@ -62,13 +62,12 @@ def command(
     has_buffer = buffer_size(algorithm, (), epsilon, delta, thresh, keep=f) is not None
     m = max_length
     needs_m = has_buffer and thresh is None and m is None
+    piped = not source.rereadable
     with nullcontext(ignore) if trace else progress_bar() as progress:
-        if needs_m and source.rereadable:
-            m = sum(1 for _ in source.reporting(progress, "counting items"))
-        elif needs_m:
-            m = _PIPE_BOUND
+        if needs_m:
+            m = _PIPE_BOUND if piped else source.count(progress)
         result = estimate(
-            source.reporting(progress, "reading items", m if source.rereadable else None),
+            source.reporting(progress),
             epsilon,
             delta,
             thresh=thresh,
@@ -78,7 +77,7 @@ def command(
             trace=partial(_print_row, sys.stderr if json else sys.stdout) if trace else None,
             keep=f,
         )
-    if needs_m and not source.rereadable:
+    if needs_m and piped:
         note("a pipe cannot be counted first, so line 1 took m = 10^12 (see --max-length)")
     if json:
         output = None if result.estimate is FAIL else result.estimate
@@ -86,6 +85,9 @@ def command(
         print_json({**asdict(result), "estimate": output, "counts": counts})
     else:
         print(_describe(result, epsilon, delta, f, thresh is None))
+        if thresh is not None and result.level and _has_theorem(result, f):
+            flags = f"--thresh {thresh} --length {result.items} --delta {delta}"
+            print(as_text(f"For the ε that this buffer gives, run: cvm-ref threshold {flags}"))
     raise Exit(result.estimate is FAIL)
 
 
@@ -104,6 +106,10 @@ def _number(value: Fraction | float | None) -> str:
     return "-" if value is None else str(value)
 
 
+def _has_theorem(result: Estimate, f: Fraction) -> bool:
+    return result.algorithm in ("1", "2") and f == HALF and result.estimate is not FAIL
+
+
 def _describe(result: Estimate, epsilon: str, delta: str, f: Fraction, line_1: bool) -> str:
     facts = [f"algorithm {result.algorithm}", f"{result.items:,} items read"]
     facts += [f"thresh {result.thresh:,}"] if result.thresh is not None else []
@@ -116,7 +122,7 @@ def _describe(result: Estimate, epsilon: str, delta: str, f: Fraction, line_1: b
         meaning = "items, repeats included (Morris does not count distinct items)"
     elif result.level == 0:
         meaning = "distinct items, exactly: the buffer never filled"
-    elif line_1 and f == HALF and result.algorithm in ("1", "2"):
+    elif line_1 and _has_theorem(result, f):
         meaning = (
             f"distinct items, estimated: off by over ε = {epsilon} in at most δ = {delta} of runs"
         )

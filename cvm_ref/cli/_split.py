@@ -1,0 +1,48 @@
+"""From text to items, thousands at a time."""
+
+import string
+from collections.abc import Iterable
+from itertools import repeat
+from unicodedata import category, normalize
+
+# Beside white space: a zero-width space, the Ctrl-Z that ends an old DOS file, and a log's holes.
+_FILLERS = "\u200b\x1a\0"
+_PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + _FILLERS
+
+
+def lines(text: str, end: str) -> list[str]:
+    """The pieces between the characters `end`, without padding, and none of them empty."""
+    pieces = normalize("NFC", text).split(end)
+    if any(filler in text for filler in _FILLERS if filler != end):
+        return list(_stripped(pieces, _PADDING))
+    return list(filter(None, map(str.strip, pieces)))  # The same, and much quicker.
+
+
+def words(text: str) -> list[str]:
+    """The pieces between spaces and dashes, case folded, without punctuation at their ends."""
+    for gap in "\0", "—", "--":
+        text = text.replace(gap, " ")
+    text = text.replace("’", "'")
+    ends = "".join(
+        c for c in set(text) if category(c).startswith("P") or c in string.punctuation + _FILLERS
+    )
+    text = "\n".join(_stripped(text.split(), ends))
+    return normalize("NFC", normalize("NFD", text).casefold()).split()
+
+
+def _stripped(pieces: list[str], ends: str) -> Iterable[str]:
+    return filter(None, map(str.strip, pieces, repeat(ends)))
+
+
+def plain_lines(text: str) -> int:
+    """How many lines end in `text`, if they are ASCII that needs no cleaning or note; else 0."""
+    import numpy as np
+
+    if not text.isascii():
+        return 0
+    codes = np.frombuffer(text.encode(), np.uint8)
+    ends, blanks = codes == ord("\n"), codes <= ord(" ")
+    if blanks[0] or (ends[1:] & blanks[:-1]).any() or (ends[:-1] & blanks[1:]).any():
+        return 0
+    count, tabs = np.count_nonzero(ends), np.count_nonzero(codes == ord("\t"))
+    return int(count) if np.count_nonzero(codes < ord(" ")) == count + tabs else 0
