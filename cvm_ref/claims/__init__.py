@@ -3,7 +3,7 @@
 from cvm_ref.claims import claim5
 from cvm_ref.claims.check import Check, Report
 from cvm_ref.claims.suite import exact
-from cvm_ref.claims.suite.plan import check_claims
+from cvm_ref.claims.suite.run import check_claims
 
 _claim5, _exact_checks = claim5, exact  # Where proofs/ledger.py looks for them.
 

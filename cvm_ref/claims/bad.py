@@ -4,15 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
+from typing import Final
 
-from cvm_ref.claims._tools.bounds import exp, fills, float_sum_of_fills, sum_of_fills
+from cvm_ref.claims._tools import floats
+from cvm_ref.claims._tools.bounds import exp, fills, sum_of_fills
 from cvm_ref.claims._tools.cases import Case
 from cvm_ref.claims._tools.runs import Runs
 from cvm_ref.claims._tools.setting import Setting
-from cvm_ref.claims._tools.states import Distribution, Laws
+from cvm_ref.claims._tools.states import Distribution, Laws, laws_at
 from cvm_ref.claims.check import Check
 
-_UNION = "Pr[Bad₂] ≤ Σ_j Pr[Bin(|S_j|, 2^-ℓ) ≥ T]"
+ANY_THRESH: Final = "Pr[Bad₂] ≤ Σ_j Pr[Bin(|S_j|, 2^-ℓ) ≥ T]"
+AS_PRINTED: Final = "Pr[Bad₂] ≤ δ/4"
 
 
 def probability(at: Setting, law: Distribution) -> Fraction:
@@ -22,7 +25,9 @@ def probability(at: Setting, law: Distribution) -> Fraction:
 def exact(at: Setting, laws: Laws) -> Iterator[Case]:
     ell = max(at.ell, 0)
     so_far = [probability(at, law) for law in laws.second]
-    yield Case.at_most("bad", _UNION, so_far[-1], sum_of_fills(at) if at.samples else Fraction(0))
+    yield Case.at_most(
+        "bad", ANY_THRESH, so_far[-1], sum_of_fills(at) if at.samples else Fraction(0)
+    )
     for j, (before, after) in enumerate(pairwise(so_far), 1):
         yield Case.at_most(
             "bad",
@@ -41,12 +46,17 @@ def arithmetic(at: Setting) -> Iterator[Case]:
         yield Case.at_most("bad", "2m·e^(−T/6) ≤ δ/4", chernoff, at.delta / 4, rounded=True)
 
 
-def sampled(runs: Runs) -> Iterator[Check]:
-    at, judge = runs.at, runs.judge("bad")
-    if at.delta is not None:
-        check = judge.at_most("Pr[Bad₂] ≤ δ/4", runs.bad, runs.n2, at.delta / 4)
+def sampled(runs: Runs) -> Check:
+    at, judge, (events, n) = runs.at, runs.judge("bad"), runs.bad
+    if at.delta is None:
+        check = judge.at_most(ANY_THRESH, events, n, floats.sum_of_fills(at))
     else:
-        check = judge.at_most(_UNION, runs.bad, runs.n2, float_sum_of_fills(at))
+        check = judge.at_most(AS_PRINTED, events, n, at.delta / 4, floats.rare(at).bad)
     # The level cannot rise before step T, and then rises by one a step at most.
-    impossible = at.stream.m - at.thresh < at.ell and not runs.bad
-    yield replace(check, status="vacuous") if impossible else check
+    impossible = at.stream.m - at.thresh < at.ell and not events
+    return replace(check, status="vacuous") if impossible else check
+
+
+def known(runs: Runs) -> Check:
+    chance = probability(runs.at, laws_at(runs.at.thresh)(runs.at.stream.items).second[-1])
+    return runs.judge("bad").equal("Pr[Bad₂] = exact value", *runs.bad, chance)

@@ -6,6 +6,7 @@ from typing import Final, Literal, TypeAlias
 
 Status: TypeAlias = Literal["holds", "violated", "vacuous", "unresolved"]
 Relation: TypeAlias = Literal["≤", "="]
+Subject: TypeAlias = Literal["cited code", "simulator", "arithmetic"]
 
 # The engines. A check's `engine` begins with one of these.
 PATHS: Final = "every coin path"
@@ -20,12 +21,12 @@ SEVERITY: Final = ("vacuous", "holds", "unresolved", "violated")
 # In the order of the proof: each claim's name, and what it says.
 CLAIMS: Final = {
     "3": ("Claim 3", "Algorithm 1 rarely outputs ⊥"),
-    "4": ("Claim 4", "short of ⊥, Algorithm 1 errs no more than Algorithm 2"),
-    "5": ("Claim 5", "items are in Y_k independently, with probability 2^-k"),
-    "coupling": ("Coupling", "Algorithm 2's X is Algorithm 3's Y_k, where p = 2^-k"),
-    "bad": ("Bad₂", "p rarely falls below T/(4·F0)"),
-    "6": ("Claim 6", "Algorithm 2 is rarely off by more than ε"),
-    "theorem2": ("Theorem 2", "Algorithm 1 is rarely wrong, and holds at most T items"),
+    "4": ("Claim 4", "⊥ aside, Algorithm 1 errs no more than Algorithm 2"),
+    "5": ("Claim 5", "each level of Algorithm 3 is a fair sample"),
+    "coupling": ("Coupling", "Algorithm 2 always holds one of those levels"),
+    "bad": ("Bad₂", "Algorithm 2's sampling rate p rarely falls too low"),
+    "6": ("Claim 6", "Algorithm 2 is rarely wrong"),
+    "theorem2": ("Theorem 2", "Algorithm 1 is rarely wrong"),
 }
 
 
@@ -50,6 +51,16 @@ class Check:
     interval: tuple[float, float] | None = None  #: The exact binomial interval of the value.
     p_value: float | None = None
     detail: str = ""  #: What was covered, and the case that is shown.
+    #: At line 1's thresh, where no run shows the event: log₁₀ of a bound on its true probability,
+    #: computed in floating point. Without repeats it is close, except for Bad₂.
+    log10_computed: float | None = None
+
+    @property
+    def subject(self) -> Subject:
+        """What was tested: "cited code", "simulator", or "arithmetic", which runs no algorithm."""
+        if self.engine == SUMS:
+            return "arithmetic"
+        return "simulator" if self.engine == SIMULATOR else "cited code"
 
 
 @dataclass(frozen=True)

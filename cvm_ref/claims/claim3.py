@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import islice, pairwise
-from math import ldexp
+from itertools import pairwise
+from typing import Final
 
+from cvm_ref.claims._tools import floats
 from cvm_ref.claims._tools.cases import Case
 from cvm_ref.claims._tools.runs import Runs
 from cvm_ref.claims._tools.setting import Setting
 from cvm_ref.claims._tools.states import Laws
-from cvm_ref.claims.check import SIMULATOR, Check
-from cvm_ref.paper.types import FAIL
+from cvm_ref.claims.check import Check
 
-VISIBLE_UP_TO = 10  # Past this thresh, ⊥ is too rare to be counted.
+ANY_THRESH: Final = "Pr[Fail] ≤ m·2^-T"
+AS_PRINTED: Final = "Pr[Fail] ≤ δ/8"
 
 
 def exact(at: Setting, laws: Laws) -> Iterator[Case]:
@@ -25,7 +26,7 @@ def exact(at: Setting, laws: Laws) -> Iterator[Case]:
             after.pr(lambda state: state.fired) * keeps_all,
             f"j = {j}",
         )
-    yield Case.at_most("3", "Pr[Fail] ≤ m·2^-T", laws.first[-1].fail, at.stream.m * keeps_all)
+    yield Case.at_most("3", ANY_THRESH, laws.first[-1].fail, at.stream.m * keeps_all)
 
 
 def arithmetic(at: Setting) -> Iterator[Case]:
@@ -33,21 +34,29 @@ def arithmetic(at: Setting) -> Iterator[Case]:
         yield Case.at_most("3", "m·2^-T ≤ δ/8", Fraction(at.stream.m, 2**at.thresh), at.delta / 8)
 
 
-def sampled(runs: Runs) -> Iterator[Check]:
+def sampled(runs: Runs) -> Check:
     at, judge = runs.at, runs.judge("3")
-    if at.delta is not None:
-        yield judge.at_most("Pr[Fail] ≤ δ/8", runs.fail, runs.n1, at.delta / 8)
-        return
-    if runs.engine == SIMULATOR and at.samples and at.thresh <= VISIBLE_UP_TO:
-        # How often line 5 fires depends on the outcomes, so only the first n firings are a binomial
-        # sample. Every run has at least one.
-        firings = (
-            output is FAIL and firing == k for output, k in runs.first for firing in range(1, k + 1)
-        )
-        failed = sum(islice(firings, runs.n1))
-        yield judge.equal("Pr[⊥ when line 5 fires] = 2^-T", failed, runs.n1, 0.5**at.thresh)
-    yield judge.at_most("Pr[Fail] ≤ m·2^-T", runs.fail, runs.n1, float_bound(at))
+    if at.delta is None:
+        return judge.at_most(ANY_THRESH, *runs.fail, floats.fail_bound(at))
+    return judge.at_most(AS_PRINTED, *runs.fail, at.delta / 8, floats.rare(at).fail)
 
 
-def float_bound(at: Setting) -> float:
-    return ldexp(at.stream.m, -min(at.thresh, 2000))
+def firings(runs: Runs) -> Check:
+    """The simulator's level counts a run's firings, of which ⊥ can only be the last.
+
+    How many there are depends on the outcomes, so only the first n are a binomial sample. Every run
+    has at least one.
+    """
+    first = runs.first
+    failed = int((first.failed & (first.levels.cumsum() <= first.n)).sum())
+    rate = 0.5**runs.at.thresh
+    return runs.judge("3").equal("Pr[⊥ when line 5 fires] = 2^-T", failed, first.n, rate)
+
+
+def known(runs: Runs) -> Check:
+    return runs.judge("3").equal("Pr[Fail] = exact value", *runs.fail, runs.law("1").fail)
+
+
+def without_repeats(runs: Runs) -> Iterator[Check]:
+    if (law := floats.true_law(runs.at)) and law.fail >= floats.COMMON:
+        yield runs.judge("3").equal("Pr[Fail] = computed value", *runs.fail, law.fail)

@@ -21,6 +21,8 @@ from cvm_ref.paper.coins import Coins, RandomCoins
 from cvm_ref.paper.types import Item
 
 EXACT_UP_TO: Final = 5  # Algorithm 3 has (m + 1)^m states on m distinct items.
+EVERY_SUBSET: Final = "Pr[Y_k = A] = that of independent items"
+PAIRS: Final = "Pr[two items are in Y_1] = 1/2·1/2"
 _LEVELS = 3
 _GROUP = 4
 
@@ -70,7 +72,7 @@ def exact(prefix: Sequence[int], law: dict[State3, Fraction]) -> Iterator[Case]:
             for A in combinations(S, size):
                 yield Case.equal(
                     "5",
-                    "Pr[Y_k = A] = that of independent items",
+                    EVERY_SUBSET,
                     marginal[frozenset(A)],
                     p**size * (1 - p) ** (len(S) - size),
                     f"i = {len(prefix)}, k = {k}, A = {{{spell(A)}}}",

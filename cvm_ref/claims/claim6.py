@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
+from typing import Final
 
-from cvm_ref.claims._tools.bounds import exp, float_sum_of_misses, ln, misses
+from cvm_ref.claims._tools import floats
+from cvm_ref.claims._tools.bounds import exp, ln, misses
 from cvm_ref.claims._tools.cases import Case
 from cvm_ref.claims._tools.runs import Runs
 from cvm_ref.claims._tools.setting import Setting
 from cvm_ref.claims._tools.states import Laws
 from cvm_ref.claims.check import Check
 
-_UNION = "Pr[Error₂ ∩ ¬Bad₂] ≤ Σ_q Pr[Y_q is off]"
+ANY_THRESH: Final = "Pr[Error₂ ∩ ¬Bad₂] ≤ Σ_q Pr[Y_q is off]"
+AS_PRINTED: Final = "Pr[Error₂] ≤ δ/2"
 
 
 def exact(at: Setting, laws: Laws) -> Iterator[Case]:
@@ -21,7 +24,7 @@ def exact(at: Setting, laws: Laws) -> Iterator[Case]:
         if state.k in levels and state.wrong(at):
             errors[state.k] += chance
     bounds = [misses(at, q) for q in levels]
-    yield Case.at_most("6", _UNION, sum(errors, Fraction(0)), sum(bounds, Fraction(0)))
+    yield Case.at_most("6", ANY_THRESH, sum(errors, Fraction(0)), sum(bounds, Fraction(0)))
     for q in levels:
         statement = "Pr[Error₂, k = q] ≤ Pr[Y_q is off]"
         yield Case.at_most("6", statement, errors[q], bounds[q], f"q = {q}")
@@ -42,9 +45,13 @@ def arithmetic(at: Setting) -> Iterator[Case]:
         yield Case.at_most("6", f"{left} ≤ {right}", value, bound, rounded=True)
 
 
-def sampled(runs: Runs) -> Iterator[Check]:
+def sampled(runs: Runs) -> Check:
     at, judge = runs.at, runs.judge("6")
-    if at.delta is not None:
-        yield judge.at_most("Pr[Error₂] ≤ δ/2", runs.error_2, runs.n2, at.delta / 2)
-    else:
-        yield judge.at_most(_UNION, runs.error_2_not_bad, runs.n2, float_sum_of_misses(at))
+    if at.delta is None:
+        return judge.at_most(ANY_THRESH, *runs.error_2_not_bad, floats.sum_of_misses(at))
+    return judge.at_most(AS_PRINTED, *runs.error_2, at.delta / 2, floats.rare(at).error)
+
+
+def known(runs: Runs) -> Check:
+    chance = runs.law("2").out_of_range(runs.at.stream.F0, runs.at.epsilon)
+    return runs.judge("6").equal("Pr[Error₂] = exact value", *runs.error_2, chance)

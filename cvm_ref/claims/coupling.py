@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence, Set
 from fractions import Fraction
 from random import Random
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from cvm_ref.claims._tools.cases import Case
-from cvm_ref.claims._tools.runs import wrong
+from cvm_ref.claims._tools.runs import Runs
 from cvm_ref.claims._tools.setting import Setting
-from cvm_ref.claims._tools.states import Distribution, State, run
+from cvm_ref.claims._tools.states import State, run
 from cvm_ref.claims._tools.statistics import Judge
 from cvm_ref.claims.check import TRANSCRIPTION, Check
 from cvm_ref.claims.claim5 import State3
@@ -19,6 +19,9 @@ from cvm_ref.paper import algorithms
 from cvm_ref.paper.coins import Coins, RandomCoins
 from cvm_ref.paper.types import Item, OrderedSet, Watch, level
 
+BY_HEIGHT: Final = "Pr[always X = {x: height ≥ k}] = 1"
+SAME_SETS: Final = "Pr[X ≠ Y_k after a step] = 0"
+
 
 class Coupled(NamedTuple):
     state: State
@@ -26,15 +29,16 @@ class Coupled(NamedTuple):
     read: frozenset[tuple[Item, int]]  # How many of each member's bits have been tossed.
 
 
-def exact(at: Setting, law: dict[Coupled, Fraction], fresh: Distribution) -> Iterator[Case]:
+def exact(
+    at: Setting, law: dict[Coupled, Fraction], fresh: dict[State, Fraction]
+) -> Iterator[Case]:
     """Algorithm 2's half of X = {x: height ≥ k} = Y_k, and its law on these coins."""
     agree = Fraction(0)
     coupled: dict[State, Fraction] = defaultdict(Fraction)
     for (state, agreed, _), chance in law.items():
         coupled[state] += chance
         agree += chance * agreed
-    statement = "Pr[always X = {x: height ≥ k}] = 1"
-    yield Case("coupling", statement, agree, "=", Fraction(1), not at.samples)
+    yield Case("coupling", BY_HEIGHT, agree, "=", Fraction(1), not at.samples)
     for state in {**fresh, **coupled}:
         yield Case(
             "coupling",
@@ -75,12 +79,12 @@ def coupled_run(thresh: int, stream: Sequence[Item], coins: Coins) -> Coupled:
     return Coupled(state, agreed, frozenset((x, tossed(heights.rows[x])) for x in state.X))
 
 
-def in_lockstep(at: Setting, repeats: int, rng: Random) -> Iterator[Check]:
+def in_lockstep(at: Setting, repeats: int, rng: Random) -> Check:
     """Run Algorithms 2 and 3 on the same bits, and compare X with Y_k after each step."""
     top = max(at.ell, 0) + 1
     agreements = [agree for _ in range(repeats) for agree in _steps(at, top, rng.getrandbits(64))]
-    yield Judge("coupling", at, f"{TRANSCRIPTION}, levels 0 to {top}").never(
-        "Pr[X ≠ Y_k after a step] = 0", agreements.count(False), len(agreements), ""
+    return Judge("coupling", at, f"{TRANSCRIPTION}, levels 0 to {top}").never(
+        SAME_SETS, agreements.count(False), len(agreements), ""
     )
 
 
@@ -108,12 +112,11 @@ def _steps(at: Setting, top: int, seed: int) -> list[bool]:
     return agreements
 
 
-def same_law(at: Setting, error_2: Fraction, trials: int, rng: Random) -> Check:
+def same_law(runs: Runs, rng: Random) -> Check:
     """Sample Algorithm 2 on the coupled coins, against its exact law on fresh ones."""
+    at, n = runs.at, runs.first.n
     coins = HeightCoins(at.stream.m, RandomCoins(rng))
-    outputs = (
-        algorithms.algorithm2(at.stream.items, at.thresh, coins, ignore) for _ in range(trials)
-    )
-    return Judge("coupling", at, TRANSCRIPTION).equal(
-        "Pr[Error₂] when coupled = exact value", wrong(at, outputs), trials, error_2
-    )
+    outputs = (algorithms.algorithm2(at.stream.items, at.thresh, coins, ignore) for _ in range(n))
+    wrong = sum(output not in at.in_range for output in outputs)
+    chance = runs.law("2").out_of_range(at.stream.F0, at.epsilon)
+    return runs.judge("coupling").equal("Pr[Error₂] when coupled = exact value", wrong, n, chance)

@@ -11,13 +11,12 @@ from cvm_ref.claims._tools.setting import Setting, Stream
 from cvm_ref.claims._tools.states import laws_at
 from cvm_ref.claims.check import PATHS, SUMS, Check
 from cvm_ref.paper.coins import HALF
-from cvm_ref.paper.thresh import threshold
 
 
 def errata() -> Iterator[Check]:
     """Each misprinted statement on its counterexample, the two that matter most first."""
-    long = Stream("no repeats, m = 1,350", np.arange(1350))
-    at = Setting(long, threshold(HALF, HALF, long.m), HALF, HALF)
+    long = Stream("1,350 distinct items", np.arange(1350))
+    at = Setting.at_line_1(long, HALF, HALF)
     tail, printed = fills(long.F0, at.ell, at.thresh), 2 * exp(Fraction(-9 * at.thresh, 20))
     case = Case.at_most("bad", "v2: Pr[|Y_ℓ| ≥ T] ≤ 2e^(−9T/20)", tail, printed, rounded=True)
     yield from sweep([(at, case)], SUMS)
@@ -34,7 +33,7 @@ def errata() -> Iterator[Check]:
     case = Case("bad", "v2: E|Y_ℓ| ≤ T/4", mean, "≤", quarter, vacuous=False)
     yield from sweep([(at, case)], SUMS)
 
-    roomy = Setting(abc, threshold(HALF, HALF, abc.m), HALF, HALF)
+    roomy = Setting.at_line_1(abc, HALF, HALF)
     bad = laws_at(roomy.thresh)(abc.items).second[-1].pr(lambda state: state.k > roomy.ell)
     case = Case.at_most("bad", "v2: Pr[Bad₂] ≤ δ/4, even if 4·F0 < T", bad, HALF / 4)
     yield from sweep([(roomy, case)], PATHS)

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from random import Random
+from typing import Final
 
-from cvm_ref.claims import claim3
-from cvm_ref.claims._tools.bounds import float_sum_of_fills, float_sum_of_misses
+from cvm_ref.claims._tools import floats
 from cvm_ref.claims._tools.cases import Case
 from cvm_ref.claims._tools.runs import Runs
 from cvm_ref.claims._tools.setting import Setting
@@ -12,15 +13,19 @@ from cvm_ref.claims._tools.states import Laws
 from cvm_ref.claims._tools.statistics import Judge
 from cvm_ref.claims.check import TRANSCRIPTION, Check
 from cvm_ref.paper import algorithms
-from cvm_ref.paper.coins import Coins
+from cvm_ref.paper.coins import RandomCoins
 from cvm_ref.paper.types import FAIL, Item, OrderedSet
+
+UNION: Final = "Pr[Error] ≤ Pr[Fail] + Pr[Error₂]"
+ANY_THRESH: Final = "Pr[Error] ≤ the sum of the bounds above"
+AS_PRINTED: Final = "Pr[Error] ≤ δ"
 
 
 def exact(at: Setting, laws: Laws) -> Iterator[Case]:
     first, second = laws.first[-1], laws.second[-1]
     yield Case.at_most(
         "theorem2",
-        "Pr[Error] ≤ Pr[Fail] + Pr[Error₂]",
+        UNION,
         first.fail + first.pr(lambda state: state.wrong(at)),
         first.fail + second.pr(lambda state: state.wrong(at)),
     )
@@ -35,16 +40,26 @@ def exact(at: Setting, laws: Laws) -> Iterator[Case]:
         yield Case.equal("theorem2", "Pr[output is F0, if F0 < T] = 1", right, Fraction(1))
 
 
-def sampled(runs: Runs) -> Iterator[Check]:
+def sampled(runs: Runs) -> Check:
     at, judge = runs.at, runs.judge("theorem2")
-    if at.delta is not None:
-        yield judge.at_most("Pr[Error] ≤ δ", runs.error, runs.n1, at.delta)
-    else:
-        bound = claim3.float_bound(at) + float_sum_of_fills(at) + float_sum_of_misses(at)
-        yield judge.at_most("Pr[Error] ≤ the sum of the bounds above", runs.error, runs.n1, bound)
+    if at.delta is None:
+        bound = floats.fail_bound(at) + floats.sum_of_fills(at) + floats.sum_of_misses(at)
+        return judge.at_most(ANY_THRESH, *runs.error, bound)
+    return judge.at_most(AS_PRINTED, *runs.error, at.delta, floats.rare(at).error)
 
 
-def step_by_step(at: Setting, coins: Coins) -> Check:
+def known(runs: Runs) -> Check:
+    chance = runs.law("1").error(runs.at.stream.F0, runs.at.epsilon)
+    return runs.judge("theorem2").equal("Pr[Error] = exact value", *runs.error, chance)
+
+
+def without_repeats(runs: Runs) -> Iterator[Check]:
+    law = floats.true_law(runs.at)
+    if law and law.log10_error is not None and (chance := 10**law.log10_error) >= floats.COMMON:
+        yield runs.judge("theorem2").equal("Pr[Error] = computed value", *runs.error, chance)
+
+
+def step_by_step(at: Setting, rng: Random) -> Check:
     """One run of the line-for-line code: there is room after every step, and it outputs |X|/p."""
     sound: list[bool] = []
     estimate = 0
@@ -54,7 +69,7 @@ def step_by_step(at: Setting, coins: Coins) -> Check:
         sound.append(len(X) < at.thresh)
         estimate = len(X) * p.denominator
 
-    output = algorithms.algorithm1(at.stream.items, at.thresh, coins, watch)
+    output = algorithms.algorithm1(at.stream.items, at.thresh, RandomCoins(rng), watch)
     sound.append(output in (FAIL, estimate))
     return Judge("theorem2", at, TRANSCRIPTION).never(
         "Pr[|X| ≥ T, or output ≠ |X|/p] = 0", sound.count(False), len(sound), "at each step"

@@ -3,12 +3,15 @@
 import re
 from fractions import Fraction
 from functools import cache
+from itertools import groupby
 
 from computed import table
 
 from cvm_ref.claims import check_claims
 from cvm_ref.claims.errata import errata
-from cvm_ref.cli.claims_report import number_text, print_report, relation_text
+from cvm_ref.claims.suite.run import Run
+from cvm_ref.cli.claims_report import number_text, relation_text
+from cvm_ref.cli.claims_screen import Screen
 from cvm_ref.cli.plots.claims import claim_figure
 from cvm_ref.laws import law_without_repeats
 from cvm_ref.laws.law import log10_of
@@ -20,10 +23,46 @@ def report():
     return check_claims(seed=1)
 
 
+@cache
+def _errata():
+    return list(errata())
+
+
 def screen():
     print("```text\n$ cvm-ref claims --seed 1")
-    print_report(report(), everything=False)
+    shown = Screen(everything=False)
+    shown.opening(Run(None, 0.1, 0.05, seed=1))
+    for _, checks in groupby(report().checks, lambda check: check.claim):
+        shown.claim(list(checks))
+    shown.closing(report())
     print("```")
+
+
+# From the notation of a terminal to TeX, in this order.
+_TEX = [
+    (r"([{}])", r"\\\1"),
+    (r"\^\(((?:[^()]|\([^()]*\))*)\)", r"^{\1}"),
+    (r"\^(-?\w)", r"^{\1}"),
+    (r"\b(Pr|log)\b", r"\\\1"),
+    (r"(?<!\\)( ?(?:\b[A-Za-z][a-z]+(?![A-Za-z]),? ?)+)", r"\\text{\1}"),
+    (r"F0", "F_0"),
+]
+_NAMES = "varepsilon delta beta mu ell sum le ge ne in cap neg bot cdot"
+_SYMBOLS = {"²": "^2", "₂": "_2", "−": "-"} | {
+    symbol: f"\\{name} " for symbol, name in zip("εδβμℓΣ≤≥≠∈∩¬⊥·", _NAMES.split(), strict=True)
+}
+
+
+def typeset(statement):
+    """A check's statement, or one side of it, as inline mathematics."""
+    for pattern, replacement in _TEX:
+        statement = re.sub(pattern, replacement, statement)
+    return f"${statement.translate(str.maketrans(_SYMBOLS)).strip()}$"
+
+
+def _number(x):
+    text = f"{float(x):g}" if x > 1 else number_text(Fraction(x))
+    return re.sub(r"e(-?\d+)", r"·10^(\1)", text)
 
 
 def _plain(text):
@@ -62,14 +101,14 @@ def chain(claim):
     law = law_without_repeats(1350, 0.5, 0.5, algorithm="2")
     rows = [
         {
-            "3": ("2^-T times the expected number of thinnings", law.log10_gap),
-            "bad": ("Pr[Bin(F0, 2^-ℓ) ≥ T]", log10_of(report().errata[0].value)),
+            "3": ("2^-T·E[number of thinnings]", law.log10_gap),
+            "bad": ("Pr[Bin(F0, 2^-ℓ) ≥ T]", log10_of(_errata()[0].value)),
             "6": ("Pr[Error₂]", law.log10_error),
         }[claim],
         (links[0].statement.partition(" ≤ ")[0], log10_of(links[0].value)),
         *((link.statement.partition(" ≤ ")[2], log10_of(link.bound)) for link in links),
     ]
-    table(["quantity", "log₁₀"], [(_plain(name), f"{power:.1f}") for name, power in rows])
+    table(["quantity", r"$\log_{10}$"], [(typeset(name), f"${power:.1f}$") for name, power in rows])
 
 
 def true_errors():
@@ -78,15 +117,13 @@ def true_errors():
         law = law_without_repeats(10**power, epsilon, delta)
         error = f"$10^{{{law.log10_error:.1f}}}$"
         rows.append([f"$10^{{{power}}}$", epsilon, delta, f"{law.thresh:,}", error])
-    table(["$m$", "ε", "δ", "thresh", "Pr[Error]"], rows)
+    table(["$m$", *map(typeset, ["ε", "δ"]), "thresh", typeset("Pr[Error]")], rows)
 
 
 def counterexample(words):
     """Print the computed counterexample to the misprint whose statement has these words."""
-    (check,) = (check for check in errata() if words in check.statement)
+    (check,) = (check for check in _errata() if words in check.statement)
     assert check.status == "violated"
-    value, bound = (
-        f"{float(x):g}" if x > 1 else number_text(Fraction(x)) for x in (check.value, check.bound)
-    )
-    statement = _plain(check.statement.partition(": ")[2])
-    print(f"> Printed: {statement}. Computed: **{value} {relation_text(check)} {bound}**.")
+    printed = typeset(check.statement.partition(": ")[2])
+    found = typeset(f"{_number(check.value)} {relation_text(check)} {_number(check.bound)}")
+    print(f"> Printed: {printed}. Computed: {found}.")

@@ -9,11 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cvm_ref.claims import bad, claim5, coupling
-from cvm_ref.claims._tools import bounds, states
+from cvm_ref.claims._tools import bounds, floats, states
 from cvm_ref.claims._tools.cases import Case, sweep
 from cvm_ref.claims._tools.setting import Setting, Stream, numbered
 from cvm_ref.claims.errata import errata
 from cvm_ref.claims.suite import exact
+from cvm_ref.laws import law_without_repeats
 from cvm_ref.laws.paths import path_law
 from cvm_ref.laws.renaming import up_to_renaming
 from cvm_ref.paper import algorithms
@@ -82,8 +83,21 @@ def test_the_bounds_are_the_sums_that_they_claim_to_be(items, thresh, tenths):
     ]
     assert bounds.sum_of_fills(at) == fills
     assert [bounds.misses(at, q) for q in range(at.ell + 1)] == misses
-    assert bounds.float_sum_of_fills(at) == pytest.approx(float(fills))
-    assert bounds.float_sum_of_misses(at) == pytest.approx(float(sum(misses)))
+    assert floats.sum_of_fills(at) == pytest.approx(float(fills))
+    assert floats.sum_of_misses(at) == pytest.approx(float(sum(misses)))
+
+
+@pytest.mark.parametrize("repeats", [1, 2])
+def test_a_computed_chance_is_a_bound_and_a_close_one(repeats):
+    at = Setting.at_line_1(Stream("", np.arange(1350 * repeats) % 1350), HALF, HALF)
+    rare = floats.rare(at)
+    assert 0 <= rare.bad - log10(bounds.sum_of_fills(at)) < 6
+    if repeats == 1:  # Line 5 fires once or twice.
+        assert -692 * log10(2) < rare.fail < -691 * log10(2)
+        assert rare.error == pytest.approx(law_without_repeats(1350, 0.5, 0.5).log10_error)
+    else:
+        assert rare.fail == pytest.approx(log10(Fraction(2700, 2**at.thresh)))
+        assert 0 <= rare.error - log10(sum(bounds.misses(at, q) for q in range(at.ell + 1))) < 2
 
 
 @pytest.mark.parametrize(
@@ -107,15 +121,16 @@ def test_one_violation_decides_a_sweep():
 
 
 def test_every_link_with_an_algorithm_in_it_holds_up_to_4_items():
-    checks = list(exact.on_every_stream(4, [HALF]))
-    assert {check.status for check in checks if "e^" not in check.statement} == {"holds"}
-    assert {check.status for check in checks if "e^" in check.statement} == {"vacuous"}
+    assert {check.status for check in exact.on_every_stream(4, [HALF])} == {"holds"}
 
 
 def test_a_check_that_stops_early_says_where(monkeypatch):
     monkeypatch.setattr(claim5, "EXACT_UP_TO", 2)
     scopes = {check.claim: check.stream for check in exact.on_every_stream(3, [HALF])}
-    assert (scopes["3"], scopes["5"]) == ("all 8 with m ≤ 3", "all 3 with m ≤ 2 (its limit)")
+    assert (scopes["3"], scopes["5"]) == (
+        "all 8 streams of up to 3 items",
+        "all 3 streams of up to 2 items (its limit)",
+    )
 
 
 def test_the_errata_are_refuted_with_the_known_numbers():

@@ -1,5 +1,6 @@
 """Each claim's checks, exact and statistical, are violated by a fault planted in an algorithm."""
 
+import re
 from fractions import Fraction
 from random import Random
 
@@ -10,8 +11,9 @@ from cvm_ref import threshold
 from cvm_ref.claims import check_claims
 from cvm_ref.claims._tools.setting import Setting, Stream
 from cvm_ref.claims.suite import exact
-from cvm_ref.claims.suite.sampled import Sampler
-from cvm_ref.common.progress import ignore
+from cvm_ref.claims.suite.plan import Plan, built_in
+from cvm_ref.claims.suite.sampler import Sampler
+from cvm_ref.claims.suite.stages import STAGES
 from cvm_ref.paper import algorithms
 from cvm_ref.paper.coins import HALF
 from tests.support import planted
@@ -19,8 +21,10 @@ from tests.support import planted
 KEEPS_MORE = "coins.drop(x, HALF))  # A1.6", "coins.drop(x, HALF / 4))"
 OUTPUT_1 = "return len(X) // p  # A1.9", "return 2 * len(X) // p"
 OUTPUT_2 = "return len(X) // p  # A2.8", "return 2 * len(X) // p"
+WRAPS = "return len(X) // p  # A1.9", "return len(X) // p % 65536"
 NO_LINE_8 = "if len(X) == thresh:  # A1.8", "if False:"
 HALVES_TWICE = "p = p / 2  # A2.7", "p = p / 4"
+PLUNGES = "p = p / 2  # A2.7", "p = p / 16"
 KEEPS_REPEATS_1 = "X.discard(a_i)  # A1.3", "pass"
 KEEPS_REPEATS_2 = "X.discard(a_i)  # A2.3", "pass"
 KEEPS_REPEATS_3 = "Y[k].discard(a_i)  # A3.6", "pass"
@@ -77,87 +81,76 @@ def assert_violated(checks, claim, words):
 def test_exact_checks_bite(plant, edit, claim, links):
     plant(edit)
     longest = 4 if claim == "bad" else 3
-    checks = list(exact.on_every_stream(longest, [HALF]))
+    checks = exact.on_every_stream(longest, [HALF])
     for link in links:
         assert_violated(checks, claim, link)
 
 
 def test_claim_5_is_about_the_joint_law_not_pairs(plant):
     plant(PARITY)
-    assert not violated(exact._third([Stream.spelled((0, 1, 2))], None, ignore))
-    assert_violated(exact._third([Stream.spelled((0, 1, 2, 3))], None, ignore), "5", "Y_k")
+    assert not violated(exact.Sweep([Stream.spelled((0, 1, 2))]).third())
+    assert_violated(exact.Sweep.every(exact.DEFAULT_LENGTH_3).third(), "5", "Y_k")
 
 
-TWICE = Setting(Stream("twice", np.arange(16) % 8), 4, HALF)
-PLAIN = Setting(Stream("plain", np.arange(120)), 16, HALF)
-CYCLIC = Stream("cyclic", np.arange(6000) % 4000)
-EXPERIMENTS = {
-    "known": lambda sampler: sampler.against_exact_values(TWICE),
-    "bounds": lambda sampler: sampler.transcribed(PLAIN),
-    "line 1": lambda sampler: sampler.transcribed(
-        Setting(Stream("long", np.arange(400)), 190, Fraction(9, 10), Fraction(1, 2))
-    ),
-    "steps": lambda sampler: [*sampler.in_lockstep(CYCLIC, 16), *sampler.independence(CYCLIC)],
-}
+def from_the_default_run(claim, part, index):
+    """A claim's checks on one entry of the default plan, all of which the shipped code passes."""
+    sampler = Sampler(Random(1))
+    whole = built_in(sampler, Fraction(1, 10), Fraction(1, 20), None)
+    return STAGES[claim](Plan([], **{part: [getattr(whole, part)[index]]}), sampler)
 
 
-@pytest.mark.parametrize(
-    ("edit", "experiment", "claim", "link"),
-    [
-        (KEEPS_MORE, "known", "3", "exact value"),
-        (KEEPS_MORE, "bounds", "3", "m·2^-T"),
-        (("if len(X) == thresh:  # A1.8", "if True:"), "line 1", "3", "δ/8"),
-        (OUTPUT_1, "known", "4", "exact value"),
-        (OUTPUT_1, "line 1", "4", "δ/2"),
-        (KEEPS_REPEATS_1, "steps", "4", "before ⊥"),
-        (KEEPS_REPEATS_3, "steps", "5", "an item is in"),
-        (SHARED_BITS, "steps", "5", "two items"),
-        (PARITY, "steps", "5", "pattern of 4"),
-        (KEEPS_REPEATS_2, "steps", "coupling", "X ≠ Y_k"),
-        (OUTPUT_2, "known", "coupling", "exact value"),
-        (HALVES_TWICE, "bounds", "bad", "Σ_j"),
-        (("p = p / 2  # A2.7", "p = p / 16"), "line 1", "bad", "δ/4"),
-        (OUTPUT_2, "known", "6", "exact value"),
-        (OUTPUT_2, "bounds", "6", "Σ_q"),
-        (OUTPUT_2, "line 1", "6", "δ/2"),
-        (OUTPUT_1, "known", "theorem2", "exact value"),
-        (OUTPUT_1, "bounds", "theorem2", "sum of the bounds"),
-        (OUTPUT_1, "line 1", "theorem2", "≤ δ"),
-    ],
-)
-def test_statistical_checks_bite(plant, edit, experiment, claim, link):
-    plant(edit)
-    trials = {"steps": 2, "known": 1500}.get(experiment, 500)
-    assert_violated(EXPERIMENTS[experiment](Sampler(Random(1), trials, 0, ignore)), claim, link)
-
-
-@pytest.mark.parametrize("experiment", EXPERIMENTS)
-def test_those_experiments_pass_the_shipped_code(experiment):
-    trials = {"steps": 2, "known": 1500}.get(experiment, 500)
-    assert not violated(EXPERIMENTS[experiment](Sampler(Random(1), trials, 0, ignore)))
+KNOWN, SHORT, LINE_1 = ("known", 0), ("every_bound", 0), ("line_1", 0)
+STEPS, LEVELS = ("lockstep", 1), ("levels", 1)
+LARGE_BUFFER, DEEP = ("full_size", 0), ("full_size", 1)
 
 
 @pytest.mark.parametrize(
-    ("edit", "link"),
+    ("edit", "where", "claim", "links"),
     [
-        (("if len(X) == thresh:  # A1.5", "if len(X) is thresh:"), "≥ T"),
-        (("return len(X) // p  # A1.9", "return len(X) // p % 65536"), "output ≠"),
-        (("return len(X) // p  # A1.9", "return len(X) // p % 65536"), "sum of the bounds"),
-        (("a_i, p):  # A1.4", "a_i, max(p, HALF**8)):"), "sum of the bounds"),
-        (("a_i, p):  # A2.4", "a_i, max(p, HALF**8)):"), "Σ_j"),
+        (KEEPS_MORE, KNOWN, "3", ["exact value"]),
+        (KEEPS_MORE, SHORT, "3", ["m·2^-T"]),
+        (("if len(X) == thresh:  # A1.8", "if True:"), LINE_1, "3", ["δ/8"]),
+        (OUTPUT_1, KNOWN, "4", ["exact value"]),
+        (OUTPUT_1, LINE_1, "4", ["δ/2"]),
+        (KEEPS_REPEATS_1, STEPS, "4", ["before ⊥"]),
+        (OUTPUT_2, STEPS, "4", ["before ⊥"]),
+        (("if len(X) == thresh:  # A2.5", "if len(X) is thresh:"), LARGE_BUFFER, "4", ["before ⊥"]),
+        (("a_i, p):  # A2.4", "a_i, max(p, HALF**8)):"), DEEP, "4", ["before ⊥"]),
+        (KEEPS_REPEATS_3, LEVELS, "5", ["an item is in"]),
+        (SHARED_BITS, LEVELS, "5", ["two items"]),
+        (PARITY, LEVELS, "5", ["pattern of 4"]),
+        (KEEPS_REPEATS_2, STEPS, "coupling", ["X ≠ Y_k"]),
+        (OUTPUT_2, KNOWN, "coupling", ["exact value"]),
+        (PLUNGES, ("known_bad", 0), "bad", ["exact value"]),
+        (HALVES_TWICE, SHORT, "bad", ["Σ_j"]),
+        (PLUNGES, LINE_1, "bad", ["δ/4"]),
+        (OUTPUT_2, KNOWN, "6", ["exact value"]),
+        (OUTPUT_2, SHORT, "6", ["Σ_q"]),
+        (OUTPUT_2, LINE_1, "6", ["δ/2"]),
+        (OUTPUT_1, KNOWN, "theorem2", ["exact value"]),
+        (OUTPUT_1, SHORT, "theorem2", ["sum of the bounds"]),
+        (OUTPUT_1, LINE_1, "theorem2", ["≤ δ"]),
+        (
+            ("if len(X) == thresh:  # A1.5", "if len(X) is thresh:"),
+            LARGE_BUFFER,
+            "theorem2",
+            ["≥ T"],
+        ),
+        (WRAPS, LARGE_BUFFER, "theorem2", ["output ≠", "sum of the bounds"]),
+        (("a_i, p):  # A1.4", "a_i, max(p, HALF**8)):"), DEEP, "theorem2", ["sum of the bounds"]),
     ],
 )
-def test_faults_that_need_a_large_buffer_or_a_deep_level(plant, edit, link):
+def test_the_default_runs_statistical_checks_bite(plant, edit, where, claim, links):
     plant(edit)
-    stream = Stream("long", np.arange(10**5))
-    checks = Sampler(Random(1), None, 0, ignore).at_full_size(stream, 1000, HALF)
-    assert any(c.status == "violated" and link in c.statement for c in checks)
+    checks = list(from_the_default_run(claim, *where))
+    for link in links:
+        assert_violated(checks, claim, link)
 
 
 def test_the_command_runs_the_cited_code_at_line_1s_thresh(plant):
     plant(("if len(X) == thresh:  # A1.5", "if len(X) is thresh:"))
     report = check_claims([0, 0] * 12 + [*range(900)], 0.5, 0.5, trials=20, seed=1)
-    assert [c.thresh for c in report.checks if c.status == "violated"] == [threshold(0.5, 0.5, 924)]
+    assert {c.thresh for c in report.checks if c.status == "violated"} == {threshold(0.5, 0.5, 924)}
 
 
 def test_the_simulators_checks_bite(monkeypatch):
@@ -165,8 +158,12 @@ def test_the_simulators_checks_bite(monkeypatch):
     honest = Sampler._simulate
     at = Setting(Stream("plain", np.arange(200)), 6, HALF)
     wrong = {"1": Setting(at.stream, 3, HALF), "2": Setting(at.stream, 60, HALF)}
-    monkeypatch.setattr(Sampler, "_simulate", lambda self, _, name: honest(self, wrong[name], name))
-    checks = list(Sampler(Random(1), 3000, 0, ignore).simulated(at))
+    monkeypatch.setattr(
+        Sampler, "_simulate", lambda self, _, most, name: honest(self, wrong[name], most, name)
+    )
+    sampler = Sampler(Random(1), 3000)
+    plan = Plan([], failing=[sampler.simulated(at)])
+    checks = [check for stage in STAGES.values() for check in stage(plan, sampler)]
     assert_violated(checks, "3", "when line 5 fires")
     assert_violated(checks, "4", "Pr[Error₂]")
     assert_violated(checks, "3", "computed value")
@@ -185,3 +182,6 @@ def test_a_violation_fails_the_command(plant, cli):
     plant(KEEPS_REPEATS_2)
     result = cli("claims", "--stream", "a,b,a", "--thresh", 2, "--trials", 50, "--seed", 1)
     assert (result.status, "A CLAIM IS VIOLATED" in result.out) == (1, True)
+    assert "false in some case" in result.out
+    # A violated link is listed even if the screen would not have shown it.
+    assert re.search(r"when coupled = with fresh coins\n +violated .* ≠ ", result.out)

@@ -2,11 +2,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from scipy.stats import binom, binomtest
+from scipy.stats import binom, binomtest, fisher_exact
 
 from cvm_ref.claims import check_claims, coupling
 from cvm_ref.claims._tools.setting import Setting, Stream
-from cvm_ref.claims._tools.statistics import ALPHA, Judge, trials_to_resolve
+from cvm_ref.claims._tools.statistics import ALPHA, Judge, fisher, trials_to_resolve
 from cvm_ref.paper.coins import HALF
 from cvm_ref.simulate.interval import interval
 
@@ -53,6 +53,20 @@ def test_an_equality_needs_a_narrow_interval(events, n, status):
 def test_two_sampled_rates_need_separate_intervals():
     statuses = [JUDGE.no_likelier("", events, 1000, 500, 1000).status for events in (200, 480, 800)]
     assert statuses == ["holds", "unresolved", "violated"]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        [[0, 0], [0, 0]],
+        [[3, 0], [0, 0]],
+        [[1, 9], [11, 3]],
+        [[5, 5], [5, 5]],
+        [[9000, 3100], [2800, 1150]],
+    ],
+)
+def test_fishers_p_value_is_scipys(table):
+    assert fisher(table) == pytest.approx(fisher_exact(table).pvalue, rel=1e-6, abs=0)
 
 
 def test_fishers_test_sees_what_the_rate_of_both_does_not():

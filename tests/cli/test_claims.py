@@ -1,29 +1,15 @@
+import numpy as np
 import pytest
+from rich.cells import cell_len
 
+from cvm_ref import InputError
 from cvm_ref.claims import check_claims
-from cvm_ref.cli.claims_report import as_json, number_text, print_report
+from cvm_ref.claims.suite.stages import STAGES
+from cvm_ref.cli.claims_report import number_text
 from cvm_ref.cli.plots.claims import claim_figure
 
 CLAIMS = {"3", "4", "5", "6", "coupling", "bad", "theorem2"}
 QUICK = "--trials", 40, "--seed", 1
-
-
-def test_the_default_run_has_evidence_of_both_kinds_for_every_claim_on_one_screen(capsys):
-    report = check_claims(seed=1)
-    assert capsys.readouterr() == ("", "")
-    assert (report.passed, report.items, report.distinct) == (True, None, None)
-    assert report.false_alarm_rate <= 1e-6
-    held = {(check.claim, check.method) for check in report.checks if check.status == "holds"}
-    assert held == {(claim, method) for claim in CLAIMS for method in ("exact", "statistical")}
-    seen = {c.claim for c in report.checks if c.interval and c.value and c.relation == "≤"}
-    assert seen == {"3", "4", "6", "bad", "theorem2"}
-    assert all(c.status == "holds" for c in report.checks if c.delta is not None)
-    for check in as_json(report)["checks"]:
-        assert {"claim", "method", "stream", "thresh", "value", "bound", "status"} <= check.keys()
-    print_report(report, everything=False)
-    lines = capsys.readouterr().out.splitlines()
-    assert len(lines) <= 40
-    assert max(map(len, lines)) <= 110
 
 
 def test_a_short_stream_of_the_users_is_checked_exactly(cli):
@@ -46,8 +32,52 @@ def test_the_report_gives_the_size_of_the_users_stream(cli):
     assert "m = 3, with F0 = 2 distinct" in cli(*arguments).out
 
 
+def test_the_screen_says_vacuous_where_it_is_so(cli):
+    out = cli("claims", "--stream", "a,b,c,a,b", "--thresh", 1, *QUICK).out
+    assert "vacuous: a bound of 1 or more says nothing" in out
+    assert "vacuous at the paper's T" in cli("claims", "--stream", "a,b", *QUICK).out
+
+
+def test_each_claim_is_printed_before_the_next_is_begun(cli, capsys, monkeypatch):
+    before = []
+
+    def stage(*_):
+        before.append(capsys.readouterr().out)
+        raise KeyboardInterrupt
+
+    monkeypatch.setitem(STAGES, "5", stage)
+    with pytest.raises(KeyboardInterrupt):
+        cli("claims", "--stream", "a,b", *QUICK)
+    assert ("Claim 4: " in before[0], "Claim 5: " in before[0]) == (True, False)
+
+
+@pytest.mark.parametrize("extra", [[], ["--all"], ["--thresh", 10**30], ["--delta", "1e-390"]])
+def test_a_long_wide_name_stays_within_80_columns(cli, tmp_path, extra):
+    (file := tmp_path / ("字" * 60)).write_text("a\nb\na\n")
+    assert max(map(cell_len, cli("claims", file, *QUICK, *extra).out.splitlines())) <= 80
+
+
+@pytest.mark.parametrize(
+    ("flags", "sizes"), [([], (1, 1)), (["--raw"], (2, 2)), (["--null"], (3, 2))]
+)
+def test_raw_and_null_choose_the_items(cli, tmp_path, flags, sizes):
+    (file := tmp_path / "items").write_bytes(b"a\0b\0a" if "--null" in flags else b"a\n\n")
+    report = cli("claims", file, "--json", *flags, *QUICK).json
+    assert (report["items"], report["distinct"]) == sizes
+
+
+def test_a_column_counts_nan_once():
+    assert check_claims(np.array([1.0, np.nan, np.nan]), trials=9, seed=1).distinct == 2
+
+
+@pytest.mark.parametrize(("stream", "cause"), [(np.eye(2), "one dimension"), ([[1]], "hashable")])
+def test_what_is_no_column_is_refused(stream, cause):
+    with pytest.raises(InputError, match=cause):
+        check_claims(stream)
+
+
 def test_a_stream_too_small_for_thresh_128_still_gets_evidence_for_every_claim():
-    checks = check_claims([*range(90)] * 2, trials=1000, seed=1).checks
+    checks = check_claims([0, 1, 2] * 4 + [*range(90)] * 2, trials=1000, seed=1).checks
     held = {(c.claim, c.engine) for c in checks if c.status == "holds" and c.relation == "≤"}
     assert {("6", "simulator"), ("theorem2", "simulator")} <= held
     assert {c.claim for c in checks if (c.status, c.method) == ("holds", "exact")} == CLAIMS
@@ -59,7 +89,7 @@ def test_a_seed_repeats_a_run(cli):
         for seed in (1, 1, 2)
     ]
     assert runs[0] == runs[1]
-    assert runs[0].splitlines()[:-1] != runs[2].splitlines()[:-1]
+    assert runs[0].splitlines()[:-2] != runs[2].splitlines()[:-2]
 
 
 @pytest.mark.parametrize("extra", [[], ["--epsilon", "1e-200"], ["--delta", "1e-390"]])
@@ -85,6 +115,8 @@ def test_edge_cases_pass(cli, arguments):
         ("--epsilon 2", "epsilon"),
         ("--thresh 0", "thresh"),
         ("--words", "give one stream"),
+        ("--raw", "give one stream"),
+        ("--null", "give one stream"),
         ("--stream ,", "no items"),
         ("missing.txt", "No such file"),
         (f"--plots {__file__}", "cannot make the folder"),

@@ -1,4 +1,4 @@
-"""The binomial sums in the proof's bounds: exactly for exact checks, in floats for the rest."""
+"""The binomial sums in the proof's bounds, as fractions, and the powers of e beside them."""
 
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -6,7 +6,6 @@ from functools import lru_cache
 from math import comb
 
 import numpy as np
-from scipy.stats import binom
 
 from cvm_ref.claims._tools.setting import Setting
 
@@ -49,24 +48,6 @@ def sum_of_fills(at: Setting) -> Fraction:
 def misses(at: Setting, q: int) -> Fraction:
     """Pr[2^q·Bin(F0, 2^-q) is out of range]."""
     return 1 - binomial(at.stream.F0, Fraction(1, 2**q), at.sizes_in_range(q))
-
-
-@lru_cache(maxsize=4)
-def float_sum_of_fills(at: Setting) -> float:
-    if not at.samples:
-        return 0.0
-    sizes, steps = np.unique(at.stream.seen, return_counts=True)
-    return float(steps @ binom.sf(at.thresh - 1, sizes, 0.5**at.ell))
-
-
-def float_sum_of_misses(at: Setting) -> float:
-    total = 0.0
-    for q in range(at.ell + 1):
-        sizes, F0 = at.sizes_in_range(q), at.stream.F0
-        total += float(
-            binom.cdf(sizes.start - 1, F0, 0.5**q) + binom.sf(sizes.stop - 1, F0, 0.5**q)
-        )
-    return total
 
 
 def exp(x: Fraction) -> Fraction:

@@ -1,62 +1,77 @@
 """Sampled runs of Algorithms 1 and 2, and how often each event of the proof occurred in them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
+
+import numpy as np
 
 from cvm_ref.claims._tools.setting import Setting
 from cvm_ref.claims._tools.statistics import Judge
+from cvm_ref.laws import Law, exact_law
 from cvm_ref.paper.types import FAIL, Fail
 
-Outcome: TypeAlias = tuple[float | Fail, int]  # A run's output, and its last level.
+Results: TypeAlias = tuple[Iterable[float | Fail], Sequence[int]]  # Outputs, and last levels.
+
+
+class Outcomes:
+    """What became of each run of one algorithm."""
+
+    def __init__(self, at: Setting, results: Results) -> None:
+        outputs, levels = results
+        kinds = np.fromiter((-1 if v is FAIL else v not in at.in_range for v in outputs), np.int8)
+        self.n = len(kinds)
+        self.failed, self.wrong = kinds < 0, kinds > 0  # A wrong output is a number, out of range.
+        self.levels = np.array(levels, np.int32)
 
 
 @dataclass(frozen=True)
 class Runs:
-    """Independent runs of each algorithm."""
+    """Independent runs of each algorithm, which are made when a claim first asks for them."""
 
     at: Setting
     engine: str
-    first: list[Outcome]
-    second: list[Outcome]
+    sample: Callable[[str], Results]  # Of Algorithm "1" or "2".
 
-    @property
-    def n1(self) -> int:
-        return len(self.first)
+    @cached_property
+    def first(self) -> Outcomes:
+        return Outcomes(self.at, self.sample("1"))
 
-    @property
-    def n2(self) -> int:
-        return len(self.second)
+    @cached_property
+    def second(self) -> Outcomes:
+        return Outcomes(self.at, self.sample("2"))
+
+    def law(self, algorithm: str) -> Law:
+        """The exact law of the output, on a short stream."""
+        return exact_law(self.at.stream.items, thresh=self.at.thresh, algorithm=algorithm)
 
     def judge(self, claim: str) -> Judge:
         return Judge(claim, self.at, self.engine)
 
-    @property
-    def fail(self) -> int:
-        return sum(output is FAIL for output, _ in self.first)
+    # Each event is a count, and the number of runs that it is out of.
 
     @property
-    def error_not_fail(self) -> int:
-        return wrong(self.at, (output for output, _ in self.first))
+    def fail(self) -> tuple[int, int]:
+        return int(self.first.failed.sum()), self.first.n
 
     @property
-    def error(self) -> int:
-        return self.fail + self.error_not_fail
+    def error_not_fail(self) -> tuple[int, int]:
+        return int(self.first.wrong.sum()), self.first.n
 
     @property
-    def error_2(self) -> int:
-        return wrong(self.at, (output for output, _ in self.second))
+    def error(self) -> tuple[int, int]:
+        return int((self.first.failed | self.first.wrong).sum()), self.first.n
 
     @property
-    def error_2_not_bad(self) -> int:
-        return wrong(self.at, (output for output, k in self.second if k <= self.at.ell))
+    def error_2(self) -> tuple[int, int]:
+        return int(self.second.wrong.sum()), self.second.n
 
     @property
-    def bad(self) -> int:
-        return sum(k > self.at.ell for _, k in self.second) if self.at.samples else 0
+    def error_2_not_bad(self) -> tuple[int, int]:
+        return int((self.second.wrong & (self.second.levels <= self.at.ell)).sum()), self.second.n
 
-
-def wrong(at: Setting, outputs: Iterable[float | Fail]) -> int:
-    """How many outputs are numbers out of range."""
-    sizes = at.sizes_in_range(0)
-    return sum(output is not FAIL and output not in sizes for output in outputs)
+    @property
+    def bad(self) -> tuple[int, int]:
+        above = int((self.second.levels > self.at.ell).sum())
+        return above if self.at.samples else 0, self.second.n

@@ -11,7 +11,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from cvm_ref.paper.thresh import threshold
 from cvm_ref.paper.types import Item
+from cvm_ref.run.items import items_of
 from cvm_ref.simulate.stream import Prepared, prepare
 
 
@@ -65,6 +67,10 @@ class Setting:
     epsilon: Fraction
     delta: Fraction | None = None  # Given when thresh is line 1's.
 
+    @classmethod
+    def at_line_1(cls, stream: Stream, epsilon: Fraction, delta: Fraction) -> Self:
+        return cls(stream, threshold(epsilon, delta, stream.m), epsilon, delta)
+
     @property
     def samples(self) -> bool:
         """Whether anything random happens. Otherwise the output is F0, and Bad₂ is split off."""
@@ -74,6 +80,11 @@ class Setting:
     def ell(self) -> int:
         """ℓ = ⌊log(4·F0/thresh)⌋, or −1 where that is negative."""
         return (4 * self.stream.F0 // self.thresh).bit_length() - 1
+
+    @cached_property
+    def in_range(self) -> range:
+        """The outputs that are within ε of F0."""
+        return self.sizes_in_range(0)
 
     def sizes_in_range(self, q: int) -> range:
         """The sizes s of a sample at level q for which 2^q·s is within ε of F0."""
@@ -87,4 +98,4 @@ def spell(items: Iterable[int]) -> str:
 
 def numbered(items: Iterable[Item]) -> NDArray[np.int64]:
     codes: dict[Item, int] = {}
-    return np.fromiter((codes.setdefault(item, len(codes)) for item in items), np.int64)
+    return np.fromiter((codes.setdefault(item, len(codes)) for item in items_of(items)), np.int64)

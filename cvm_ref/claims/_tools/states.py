@@ -7,7 +7,6 @@ from functools import partial
 from typing import Final, Generic, NamedTuple
 
 from cvm_ref.claims._tools.setting import Setting
-from cvm_ref.laws.law import in_range
 from cvm_ref.laws.merge import Merger
 from cvm_ref.laws.paths import H, path_law
 from cvm_ref.paper import algorithms
@@ -26,7 +25,7 @@ class State(NamedTuple):
 
     def wrong(self, at: Setting) -> bool:
         """Whether the output is a number, and out of range."""
-        return self.output is not FAIL and not in_range(self.output, at.stream.F0, at.epsilon)
+        return self.output is not FAIL and self.output not in at.in_range
 
 
 class Distribution(dict[State, Fraction]):
@@ -48,8 +47,10 @@ class Distribution(dict[State, Fraction]):
 class Prefixes(Generic[H]):
     """The law of a run's result on each stream. The last stream's prefixes are remembered."""
 
-    def __init__(self, run: Callable[[Sequence[Item], Coins], H]) -> None:
-        self._run, self._merger = run, Merger(run)
+    def __init__(
+        self, run: Callable[[Sequence[Item], Coins], H], every_path_up_to: int = EVERY_PATH_UP_TO
+    ) -> None:
+        self._run, self._merger, self._every_path_up_to = run, Merger(run), every_path_up_to
         self._known: dict[tuple[int, ...], dict[H, Fraction]] = {}
 
     def after(self, items: tuple[int, ...]) -> dict[H, Fraction]:
@@ -57,7 +58,7 @@ class Prefixes(Generic[H]):
             self._known = {
                 known: law for known, law in self._known.items() if known == items[: len(known)]
             }
-            if len(items) <= EVERY_PATH_UP_TO:
+            if len(items) <= self._every_path_up_to:
                 self._known[items] = path_law(partial(self._run, items))
             else:
                 self._known[items] = self._merger.law(items)

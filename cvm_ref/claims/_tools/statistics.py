@@ -6,7 +6,7 @@ from math import ceil, log
 from typing import Final
 
 import numpy as np
-from scipy.stats import fisher_exact
+from scipy.special import gammaln, softmax
 
 from cvm_ref.claims._tools.setting import Setting, Stream
 from cvm_ref.claims.check import Check, Relation, Status
@@ -22,6 +22,15 @@ def trials_to_resolve(bound: Fraction) -> int:
     return ceil(Fraction(log(2 / ALPHA)) / bound)
 
 
+def fisher(table: list[list[int]]) -> float:
+    """The two-sided p-value of Fisher's exact test. SciPy's takes a second to import."""
+    (a, b), (c, d) = table
+    shifts = np.arange(-min(a, d), min(b, c) + 1)  # Every table with the same margins.
+    cells = np.array([a + shifts, b - shifts, c - shifts, d + shifts])
+    chances = softmax(-gammaln(cells + 1).sum(axis=0))
+    return min(float(chances[chances <= chances[min(a, d)] * (1 + 1e-7)].sum()), 1.0)
+
+
 @dataclass(frozen=True)
 class Judge:
     """Makes the statistical checks of one claim in one place."""
@@ -30,11 +39,19 @@ class Judge:
     at: Stream | Setting
     engine: str
 
-    def at_most(self, statement: str, events: int, n: int, bound: Fraction | float) -> Check:
+    def at_most(
+        self,
+        statement: str,
+        events: int,
+        n: int,
+        bound: Fraction | float,
+        log10_computed: float | None = None,
+    ) -> Check:
         """A rate holds when its whole interval is within the bound."""
         low, high = interval(events, n, ALPHA)
         status = self._status(low > bound, bound >= 1, high <= bound)
-        return self._check(statement, events, n, "≤", bound, status, (low, high))
+        check = self._check(statement, events, n, "≤", bound, status, (low, high))
+        return replace(check, log10_computed=log10_computed)
 
     def equal(
         self, statement: str, events: int, n: int, rate: Fraction | float, alpha: float = ALPHA
@@ -51,15 +68,14 @@ class Judge:
         other_low, other_high = interval(others, of, ALPHA / 2)
         status = self._status(low > other_high, False, high <= other_low)
         check = self._check(statement, events, n, "≤", others / of, status, (low, high))
-        return replace(
-            check, detail=f"the bound is sampled too: [{other_low:.3g}, {other_high:.3g}]"
-        )
+        detail = f"the bound is sampled too: [{other_low:.3g}, {other_high:.3g}]"
+        return replace(check, detail=check.detail or detail)
 
     def independent(self, statement: str, table: list[list[int]], rate: Fraction) -> Check:
         """Pairs, counted by whether each member is in: Fisher's test, and the rate of both."""
         n = sum(map(sum, table))
         check = self.equal(statement, table[1][1], n, rate**2, ALPHA / 2)
-        p_value = float(fisher_exact(np.array(table)).pvalue) if n else 1.0
+        p_value = fisher(table)
         status = "violated" if p_value < ALPHA / 2 else check.status
         return replace(check, status=status, p_value=p_value, detail="Fisher's exact test")
 

@@ -1,152 +1,152 @@
-"""Which streams and thresholds a run of `cvm-ref claims` uses."""
+"""The streams and thresholds of a run, each chosen for the links that it can tell something of."""
 
-from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from fractions import Fraction
-from random import Random
+from typing import Final
 
 import numpy as np
 
-from cvm_ref.claims._tools.setting import Setting, Stream, numbered
-from cvm_ref.claims._tools.statistics import ALPHA
-from cvm_ref.claims.check import CLAIMS, Check, Report
-from cvm_ref.claims.errata import errata
-from cvm_ref.claims.suite import exact
-from cvm_ref.claims.suite.sampled import SMALL, Sampler
-from cvm_ref.common.arguments import InputError, Number, proportion, resolve_seed, whole
-from cvm_ref.common.limits import MAX_CLAIMS_TRIALS, MAX_EXHAUSTIVE
-from cvm_ref.common.progress import Progress, ignore
+from cvm_ref.claims import claim5
+from cvm_ref.claims._tools.runs import Runs
+from cvm_ref.claims._tools.setting import Setting, Stream
+from cvm_ref.claims.suite.exact import DEFAULT_LENGTH, DEFAULT_LENGTH_3, Sweep
+from cvm_ref.claims.suite.sampler import Sampler
+from cvm_ref.common.limits import MAX_EXHAUSTIVE
 from cvm_ref.paper.coins import HALF
 from cvm_ref.paper.thresh import threshold
-from cvm_ref.paper.types import Item
-from cvm_ref.simulate.examples import example
+from cvm_ref.simulate.examples import KINDS, example
 
-_WORK = 15 * 10**6  # For each built-in stream; the caller's one stream gets ten times as much.
-_M = 10**6
-_DISTINCT = {
-    "no repeats": _M,
-    "cyclic": 180_000,
-    "uniform": 90_000,
-    "Zipf": 45_000,
-    "long runs": 45_000,
-}
+_MOST: Final = Fraction(9, 10)
+_QUARTER: Final = Fraction(1, 4)
+_TRANSCRIBED_ITEMS: Final = 10**5  # How much of a stream the line-for-line code reads.
+_DISTINCT_IN_SUMS: Final = 20_000  # An exact binomial sum takes F0² bit operations.
+_VISIBLE_UP_TO: Final = 10  # Past this thresh, ⊥ is too rare to be counted.
+_NAMES: Final = {"no repeats": "distinct items", "long runs": "items in runs"}
 
 
-def check_claims(
-    stream: Iterable[Item] | None = None,
-    epsilon: Number = 0.1,
-    delta: Number = 0.05,
-    *,
-    thresh: int | None = None,
-    trials: int | None = None,
-    seed: int | None = None,
-    exhaustive: int | None = None,
-    name: str = "the stream",
-    progress: Progress = ignore,
-) -> Report:
-    """Check every claim, exactly and statistically, on built-in streams or on `stream`.
+@dataclass
+class Plan:
+    """Nothing here has run yet. One `Runs` may serve several links, and is made once."""
 
-    :param thresh: Check the any-thresh forms at this value, in place of line 1's.
-    :param trials: Runs for each check on the simulator, and the most for one on the transcription.
-    :param exhaustive: Check every stream of up to so many items: 5 by default without `stream`.
-    :param name: What the report calls `stream`.
-    :param progress: Called with a task's name, the work done and its total.
-    """
-    epsilon, delta = proportion("epsilon", epsilon), proportion("delta", delta)
-    if thresh is not None:
-        thresh = whole("thresh", thresh, least=1)
-    if trials is not None and whole("trials", trials, least=1) > MAX_CLAIMS_TRIALS:
-        raise InputError(
-            f"claims runs at most {MAX_CLAIMS_TRIALS:,} trials a check; for more, use simulate"
-        )
-    if exhaustive is not None and whole("exhaustive", exhaustive, least=1) > MAX_EXHAUSTIVE:
-        raise InputError(
-            f"exhaustive goes up to {MAX_EXHAUSTIVE} items; for one longer stream, "
-            "give that stream to claims or to law"
-        )
-    seed = resolve_seed(seed)
-    sampler = Sampler(Random(seed), trials, (1 if stream is None else 10) * _WORK, progress)
+    epsilons: list[Fraction]  # Of the sweeps.
+    sweeps: list[Sweep] = field(default_factory=list)  # For Algorithms 1 and 2.
+    sweeps_3: list[Sweep] = field(default_factory=list)  # For Algorithm 3.
+    sums: list[Setting] = field(default_factory=list)  # For the links that are arithmetic.
+    known: list[Runs] = field(default_factory=list)  # So short that the output's law is known.
+    known_bad: list[Runs] = field(default_factory=list)  # So short that the level's is, too.
+    failing: list[Runs] = field(default_factory=list)  # ⊥ is common, so Algorithms 1 and 2 part.
+    every_bound: list[Runs] = field(default_factory=list)  # For the bounds of any thresh.
+    error_bounds: list[Runs] = field(default_factory=list)  # Too long for ⊥ or Bad₂ to be seen.
+    line_1: list[Runs] = field(default_factory=list)  # For the claims as printed.
+    full_size: list[Runs] = field(default_factory=list)  # A large buffer, or deep levels.
+    lockstep: list[Setting] = field(default_factory=list)  # For runs that share their coins.
+    levels: list[Stream] = field(default_factory=list)  # For Claim 5.
 
-    checks: list[Check] = []
-    items = distinct = None
-    if stream is None:
-        exhaustive = exhaustive or exact.DEFAULT_LENGTH
-        checks += _built_in(sampler, epsilon, delta, thresh)
-    else:
-        own = Stream(name, numbered(stream))
-        checks += _on(own, sampler, epsilon, delta, thresh)
-        items, distinct = own.m, own.F0
-    if exhaustive is not None:
-        epsilons = sorted({epsilon, HALF, Fraction(9, 10)})
-        checks = [*exact.on_every_stream(exhaustive, epsilons, progress), *checks]
-    checks.sort(key=lambda check: (list(CLAIMS).index(check.claim), check.method))
-    sampled = sum(check.method == "statistical" for check in checks)
-    return Report(tuple(checks), tuple(errata()), seed, sampled * ALPHA, items, distinct)
+    def add_every_stream(self, longest: int | None) -> None:
+        self.epsilons = sorted({*self.epsilons, HALF, _MOST})
+        self.sweeps.insert(0, Sweep.every(longest or DEFAULT_LENGTH))
+        self.sweeps_3.insert(0, Sweep.every(longest or DEFAULT_LENGTH_3, claim5.EXACT_UP_TO))
+
+    def add_full_size(
+        self, sampler: Sampler, stream: Stream, thresh: int, epsilon: Fraction
+    ) -> None:
+        """Four runs confirm no bound, but a gross fault violates one as small as these."""
+        # On 10^5 distinct items, the second reaches level 11.
+        settings = Setting(stream, thresh, epsilon), Setting(stream, 64, _MOST)
+        self.full_size += [sampler.transcribed(at, 4) for at in settings if at.samples]
+
+    def add_steps(self, stream: Stream, thresh: int | None) -> None:
+        self.lockstep.append(Setting(stream, min(thresh or stream.F0 // 4 + 2, 32), HALF))
+        self.levels.append(stream)
 
 
-def _built_in(
-    sampler: Sampler, epsilon: Fraction, delta: Fraction, thresh: int | None
-) -> Iterator[Check]:
-    yield from exact.arithmetic(
-        _at_line_1(Stream("no repeats, m = 1,350", np.arange(1350)), HALF, HALF)
-    )
-    twice = Stream("12 items twice", np.arange(24) % 12)
-    yield from sampler.against_exact_values(Setting(twice, 6, HALF))
-    yield from sampler.bad_against_its_exact_value(Setting(Stream.spelled((0, 1, 2) * 2), 2, HALF))
-    # Bad₂'s bound grows with m. Only on a stream this short is it below 1 where Bad₂ is seen.
-    yield from sampler.transcribed(Setting(Stream("no repeats, m = 250", np.arange(250)), 16, HALF))
-    for kind, distinct in _DISTINCT.items():
-        short, medium, long = (
-            Stream(f"{kind}, m = 10^{power}", example(kind, 10**power, distinct * 10**power // _M))
-            for power in (4, 5, 6)
-        )
-        if thresh is None:
-            yield from sampler.simulated(Setting(short, *SMALL[0]))
-            yield from sampler.simulated(Setting(long, *SMALL[1]))
-        else:
-            yield from sampler.simulated(Setting(long, thresh, epsilon))
-        if thresh is None and kind == "no repeats":  # Line 1's thresh is slow, and shows least.
-            at = _at_line_1(medium, epsilon, delta)
-            yield from sampler.simulated(at if at.samples else _at_line_1(long, epsilon, delta))
-        if kind == "no repeats":
-            size = thresh or threshold(epsilon, delta, medium.m)
-            yield from sampler.at_full_size(medium, size, epsilon)
-        yield from sampler.in_lockstep(medium if kind == "Zipf" else short, thresh)
-        yield from sampler.independence(medium)
+def built_in(sampler: Sampler, epsilon: Fraction, delta: Fraction, thresh: int | None) -> Plan:
+    """Each link is tried where its bound is below 1 and the runs can tell."""
+    plan = Plan([epsilon])
+    plan.sums.append(Setting.at_line_1(_example("no repeats", 1350), HALF, HALF))
+    twice, abc = Stream("8 items twice", np.arange(16) % 8), Stream.spelled((0, 1, 2) * 2)
+    plan.known.append(sampler.transcribed(Setting(twice, 3, HALF), 3000))
+    plan.known_bad.append(sampler.transcribed(Setting(abc, 2, HALF), 3000))
+    for kind in KINDS:
+        plan.add_steps(_example(kind, 10_000, 6400), thresh)
+        m, trials = (10**6, 4000) if kind == "no repeats" else (10**5, 1000)
+        long = _example(kind, m, 20_000)
+        if thresh is not None:
+            _add_any_thresh(plan, sampler.simulated(Setting(long, thresh, epsilon), trials))
+            continue
+        # The bounds on Fail and Bad₂ grow with m, and are below 1 where these happen only on
+        # streams as short as the first two.
+        plan.every_bound += [
+            sampler.transcribed(Setting(_example(kind, 40, 30), 8, HALF), 1000),
+            sampler.simulated(Setting(_example(kind, 250, 150), 12, HALF), 8000),
+        ]
+        plan.failing.append(sampler.simulated(Setting(_example(kind, 400, 200), 4, HALF), 8000))
+        plan.error_bounds.append(sampler.simulated(Setting(long, 64, _QUARTER), trials))
+    medium = _example("no repeats", _TRANSCRIBED_ITEMS)
+    plan.add_full_size(sampler, medium, thresh or threshold(epsilon, delta, medium.m), epsilon)
+    if thresh is None:
+        plan.failing += plan.known
+        at = Setting.at_line_1(_example("no repeats", 600), 1 - _QUARTER, HALF)
+        plan.line_1.append(sampler.transcribed(at))
+        # Line 1's thresh is slow, and shows least, so take the first stream that fills the buffer.
+        m = next((m for m in (30_000, 10**5) if threshold(epsilon, delta, m) <= m), 10**6)
+        at = Setting.at_line_1(_example("no repeats", m), epsilon, delta)
+        plan.line_1.append(sampler.simulated(at))
+    return plan
 
 
-def _on(
+def own(
     stream: Stream, sampler: Sampler, epsilon: Fraction, delta: Fraction, thresh: int | None
-) -> Iterator[Check]:
-    if stream.m == 0:
-        raise InputError(f"{stream.name} has no items, so there is nothing to check")
-    yield from exact.on_the_head_of(stream, thresh, epsilon, sampler.progress)
-    summed = stream.head(stream.m, exact.MAX_DISTINCT_IN_SUMS)
-    if summed.m > 12:  # Otherwise the checks above have covered it.
-        yield from exact.arithmetic(_settings(summed, epsilon, delta, thresh)[-1])
+) -> Plan:
+    """The simulator takes the whole stream, and each other method as much as it can."""
+    plan = Plan([epsilon] if thresh else sorted({epsilon, HALF}))  # A small ε leaves 6 vacuous.
+    plan.sweeps.append(Sweep([stream.head(12, MAX_EXHAUSTIVE)], thresh=thresh))
+    plan.sweeps_3.append(Sweep([stream.head(claim5.EXACT_UP_TO)]))
+
+    summed = stream.head(stream.m, _DISTINCT_IN_SUMS)
     head, tiny = stream.head(24, 12), stream.head(MAX_EXHAUSTIVE)
     if thresh is None or thresh > head.F0:
-        at, tiny_at = Setting(head, head.F0 // 2 + 1, HALF), Setting(tiny, 2, HALF)
+        known = Setting(head, min(head.F0 // 2 + 1, 3), HALF), Setting(tiny, 2, HALF)
     else:
-        at, tiny_at = Setting(head, thresh, epsilon), Setting(tiny, thresh, epsilon)
-    yield from sampler.against_exact_values(at)
-    yield from sampler.bad_against_its_exact_value(tiny_at)
-    for at in _settings(stream, epsilon, delta, thresh):
-        yield from sampler.simulated(at)
-    yield from sampler.at_full_size(stream, thresh or threshold(epsilon, delta, stream.m), epsilon)
-    yield from sampler.in_lockstep(stream, thresh)
-    yield from sampler.independence(stream)
+        known = Setting(head, thresh, epsilon), Setting(tiny, thresh, epsilon)
+    plan.known.append(sampler.transcribed(known[0], 5000))
+    plan.known_bad.append(sampler.transcribed(known[1], 5000))
+
+    if thresh is None:
+        plan.line_1.append(sampler.simulated(Setting.at_line_1(stream, epsilon, delta)))
+        at = Setting.at_line_1(summed, epsilon, delta)
+        plan.sums.append(at if at.samples else _small(summed)[-1])
+        plan.failing += plan.known
+        if (beginning := stream.head(40, 30)) is not stream and beginning.F0 >= 8:
+            plan.every_bound.append(sampler.simulated(Setting(beginning, 8, HALF)))
+        settings = _small(stream)
+    else:
+        plan.sums.append(Setting(summed, thresh, epsilon))
+        settings = [Setting(stream, thresh, epsilon)]
+    for at in settings:
+        _add_any_thresh(plan, sampler.simulated(at))
+    transcribed = stream.head(_TRANSCRIBED_ITEMS)
+    plan.add_full_size(sampler, transcribed, thresh or threshold(epsilon, delta, stream.m), epsilon)
+    plan.add_steps(transcribed, thresh)
+    return plan
 
 
-def _settings(
-    stream: Stream, epsilon: Fraction, delta: Fraction, thresh: int | None
-) -> list[Setting]:
-    if thresh is not None:
-        return [Setting(stream, thresh, epsilon)]
-    settings = [Setting(stream, *small) for small in SMALL]
-    if not settings[1].samples and settings[0].thresh < stream.F0 // 3:
-        settings[1] = Setting(stream, stream.F0 // 3, HALF)
-    return [*settings, _at_line_1(stream, epsilon, delta)]
+def _small(stream: Stream) -> list[Setting]:
+    """A thresh at which every event is common; then one at which every bound is below 1, if any."""
+    common = Setting(stream, min(stream.F0 // 2 + 1, 6), HALF)
+    if stream.F0 >= 128:
+        return [common, Setting(stream, 128, _QUARTER)]
+    return [common, Setting(stream, stream.F0 // 3, HALF)] if stream.F0 // 3 > 6 else [common]
 
 
-def _at_line_1(stream: Stream, epsilon: Fraction, delta: Fraction) -> Setting:
-    return Setting(stream, threshold(epsilon, delta, stream.m), epsilon, delta)
+def _add_any_thresh(plan: Plan, runs: Runs) -> None:
+    plan.every_bound.append(runs)
+    if runs.at.thresh <= _VISIBLE_UP_TO:
+        plan.failing.append(runs)
+
+
+def _example(kind: str, m: int, distinct: int = 0) -> Stream:
+    """With no repeats, a stream has `distinct` items if that is small, so that ℓ is the same."""
+    if kind == "no repeats" and 0 < distinct < 1000:
+        m = distinct
+    return Stream(f"{m:,} {_NAMES.get(kind, f'{kind} items')}", example(kind, m, distinct))

@@ -6,8 +6,9 @@ from typing import Annotated
 from typer import Exit, Option
 
 from cvm_ref.cli import _options as opt
-from cvm_ref.cli._output import make_folder, note, print_json, progress_bar
+from cvm_ref.cli._output import print_json, progress_bar
 from cvm_ref.cli._streams import Source
+from cvm_ref.cli.plots import prepare_plots, save_plots
 from cvm_ref.run.inputs import resolve_thresh
 
 
@@ -15,6 +16,8 @@ def command(
     file: opt.File = None,
     stream: opt.Inline = None,
     words: opt.Words = False,
+    raw: opt.Raw = False,
+    null: opt.Null = False,
     encoding: opt.Encoding = None,
     epsilon: opt.Epsilon = opt.EPSILON,
     delta: opt.Delta = opt.DELTA,
@@ -25,7 +28,10 @@ def command(
     seed: opt.Seed = None,
     exhaustive: Annotated[
         int | None,
-        Option(metavar="M", help="Check every stream of up to M items: 5 by default, at most 7."),
+        Option(
+            metavar="M",
+            help="Check every stream of up to M ≤ 7 items. By default 5, and 4 for Algorithm 3.",
+        ),
     ] = None,
     everything: Annotated[
         bool, Option("--all", help="List every check, not a few for each claim.")
@@ -34,35 +40,37 @@ def command(
     json: opt.Json = False,
 ) -> None:
     """Check each claim of the paper, on built-in streams or on yours."""
-    built_in = (file, stream, words, encoding) == (None, None, False, None)
-    source = None if built_in else Source(file, stream, words, encoding)
+    built_in = (file, stream, encoding) == (None, None, None) and not (words or raw or null)
+    source = None if built_in else Source(file, stream, words, encoding, raw=raw, null=null)
     # SciPy is slow to import, so bad arguments and unreadable files are refused first.
     resolve_thresh((), epsilon, delta, thresh)
-    make_folder(plots)
+    prepare_plots(plots)
     with progress_bar() as progress:
-        items = iter(()) if source is None else source.reporting(progress)
+        items = iter(() if source is None else source.reporting(progress))
         first = list(islice(items, 1))
 
-        from cvm_ref.claims import check_claims
-        from cvm_ref.cli.claims_report import as_json, print_report
+        from cvm_ref.claims.check import CLAIMS
+        from cvm_ref.claims.suite.run import Run
+        from cvm_ref.cli.claims_report import as_json
+        from cvm_ref.cli.claims_screen import Screen
 
-        report = check_claims(
-            None if built_in else chain(first, items),
-            epsilon,
-            delta,
-            thresh=thresh,
-            trials=trials,
-            seed=seed,
-            exhaustive=exhaustive,
-            name="" if source is None else source.label,
-            progress=progress,
-        )
-    if json:
-        print_json(as_json(report))
+        given, name = (None, "") if source is None else (chain(first, items), source.label)
+        run = Run(given, epsilon, delta, thresh, trials, seed, exhaustive, name)
+    screen = None if json else Screen(everything)
+    if screen:
+        screen.opening(run)
+    for _ in CLAIMS:
+        with progress_bar() as progress:  # The bar must be gone before the claim is printed.
+            checks = run.next_claim(progress)
+        if screen:
+            screen.claim(checks)
+    report = run.report()
+    if screen:
+        screen.closing(report)
     else:
-        print_report(report, everything)
+        print_json(as_json(report))
     if plots is not None:
-        from cvm_ref.cli.plots.claims import save_plots
+        from cvm_ref.cli.plots.claims import figures
 
-        note(f"saved {len(save_plots(report, plots))} figures in {plots}")
+        save_plots(plots, figures(report))
     raise Exit(not report.passed)

@@ -1,16 +1,16 @@
 """One figure for each claim: every check's value against its bound."""
 
-import warnings
 from collections.abc import Sequence
 from fractions import Fraction
-from pathlib import Path
+from functools import partial
 
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cvm_ref.claims import Check, Report
 from cvm_ref.claims.check import CLAIMS
-from cvm_ref.cli.claims_report import how, number_text, place, relation_text
+from cvm_ref.cli.claims_report import comparison, computed, how, place
+from cvm_ref.cli.plots import Drawings
 
 _COLOURS = {
     "holds": "#0072b2",
@@ -20,13 +20,8 @@ _COLOURS = {
 }
 
 
-def save_plots(report: Report, folder: Path) -> list[Path]:
-    paths = [folder / f"claim-{claim}.png" for claim in CLAIMS]
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # A file's name can be in any script.
-        for claim, path in zip(CLAIMS, paths, strict=True):
-            claim_figure(claim, report.checks).savefig(path, dpi=130)
-    return paths
+def figures(report: Report) -> Drawings:
+    return {f"claim-{claim}": partial(claim_figure, claim, report.checks) for claim in CLAIMS}
 
 
 def claim_figure(claim: str, checks: Sequence[Check]) -> Figure:
@@ -62,8 +57,8 @@ def claim_figure(claim: str, checks: Sequence[Check]) -> Figure:
             )
             axes.plot(on_axis(check.bound, check), y, "|k", markersize=11, clip_on=False)
             left[y] = place(check, 40)
-            sides = number_text(check.value), relation_text(check), number_text(check.bound)
-            right[y] = f"{' '.join(sides)}  {check.status}"
+            note = f" ({computed(check)})" if check.log10_computed is not None else ""
+            right[y] = f"{comparison(check)}  {check.status}{note}"
         y += 1
     axes.set(xscale="linear" if relative else "log", xlim=limits, ylim=(y - 0.4, -0.5))
     quantity = "value ÷ expected value" if relative else "probability"

@@ -1,0 +1,258 @@
+"""The report of `cvm-ref claims` in words, for a reader who has seen the paper once."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from fractions import Fraction
+from itertools import groupby
+from typing import Final, NamedTuple
+
+from rich.console import Console
+from rich.text import Text
+
+from cvm_ref.claims import Check, Report, bad, claim3, claim4, claim5, claim6, coupling, theorem2
+from cvm_ref.claims.check import CLAIMS, Status
+from cvm_ref.claims.suite.run import Run
+from cvm_ref.cli.claims_report import comparison, computed, how, number_text, place, thresh_text
+from cvm_ref.common.printable import as_text
+
+_WIDTH: Final = 80
+_FOUND, _BOUND = 46, 67  # The columns at which a row's two numbers begin.
+_STYLES: Final[dict[Status, str]] = {
+    "holds": "green",
+    "violated": "bold red",
+    "vacuous": "dim",
+    "unresolved": "yellow",
+}
+
+
+class _Story(NamedTuple):
+    says: str
+    links: Collection[str]  # The statements that `says` puts into words.
+
+
+_STORIES: Final = {
+    "3": _Story(
+        "The chance of ⊥ is at most m/2^T, and at most δ/8 at the paper's T.",
+        {claim3.ANY_THRESH, claim3.AS_PRINTED},
+    ),
+    "4": _Story(
+        "A wrong number is no likelier than in Algorithm 2: δ/2 at the paper's T.",
+        {claim4.ANY_THRESH, claim4.AS_PRINTED},
+    ),
+    "5": _Story(
+        "Each item seen is in the set Y_k with chance 1/2^k, independently.",
+        {claim5.EVERY_SUBSET, claim5.PAIRS},
+    ),
+    "coupling": _Story(
+        "On shared coins its sample X equals Y_k after every step, where p = 1/2^k.",
+        {coupling.BY_HEIGHT, coupling.SAME_SETS},
+    ),
+    "bad": _Story(
+        "Binomial tails bound the chance that p < T/(4·F0): δ/4 at the paper's T.",
+        {bad.ANY_THRESH, bad.AS_PRINTED},
+    ),
+    "6": _Story(
+        "Bad₂ aside, binomial tails bound that chance: δ/2 in all at the paper's T.",
+        {claim6.ANY_THRESH, claim6.AS_PRINTED},
+    ),
+    "theorem2": _Story(
+        "The bounds add up: ⊥ or a wrong number has chance at most δ at the paper's T.",
+        {theorem2.UNION, theorem2.ANY_THRESH, theorem2.AS_PRINTED},
+    ),
+}
+
+
+class Screen:
+    """Prints `opening`, then each `claim` as it finishes, then `closing`."""
+
+    def __init__(self, everything: bool) -> None:
+        self._everything = everything
+        self._console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
+        self._width = min(_WIDTH, self._console.width) if self._console.is_terminal else _WIDTH
+
+    def opening(self, run: Run) -> None:
+        words = "A stream has m items, F0 distinct."
+        if run.items is not None:
+            words = (
+                f"Your stream has length m = {run.items:,}, with F0 = {run.distinct:,} distinct."
+            )
+        words += " An answer is wrong if off by more than ε·F0. T is thresh, the buffer's size."
+        if at := run.at_line_1:
+            words += (
+                f" The paper's T is {thresh_text(at.thresh)} for ε = {_decimal(at.epsilon)}, "
+                f"δ = {_decimal(at.delta or 0)} and m = {at.stream.m:,}. Errors are too rare to "
+                "see there, so small T are tried too."
+            )
+        self._say("Testing each claim in the proof of arXiv 2301.10191v2", "bold")
+        self._say(words)
+
+    def claim(self, checks: Sequence[Check]) -> None:
+        claim, tally = checks[0].claim, _tally(checks)
+        self._console.print()
+        self._row((0, Text(": ".join(CLAIMS[claim]), "bold")), (_WIDTH - tally.cell_len, tally))
+        self._say(_STORIES[claim].says, indent=2)
+        if self._everything:
+            self._list(checks)
+            return
+        for check in _highlights(checks):
+            self._summary(check)
+        self._list(check for check in checks if check.status == "violated")
+
+    def closing(self, report: Report) -> None:
+        self._console.print()
+        if self._everything:
+            self._say("Misprints in the paper, which the theorem survives", "bold")
+            self._list(report.errata, misprints=True)
+            self._console.print()
+        verdict = "No claim is violated" if report.passed else "A CLAIM IS VIOLATED"
+        self._say(
+            f"{verdict}: {_tally(report.checks, explained=True)}.",
+            "bold" if report.passed else "bold red",
+        )
+        subjects = Counter(check.subject for check in report.checks)
+        self._say(
+            f"{subjects['cited code']} run the paper's algorithms line for line, "
+            f"{subjects['simulator']} a simulator; {subjects['arithmetic']} are arithmetic."
+        )
+        if not self._everything:
+            refuted = sum(check.status == "violated" for check in report.errata)
+            self._say(f"--all lists each check, and {refuted} misprints that the theorem survives.")
+        self._say(
+            f"--seed {report.seed} repeats this run, whose chance of a false alarm is at most "
+            f"{number_text(report.false_alarm_rate)}."
+        )
+        self._say(
+            "Tests are not proof. The proof is in Coq: `python -m proofs` in the source tree."
+        )
+
+    def _summary(self, check: Check) -> None:
+        if check.status == "vacuous" and check.detail.startswith("F0 < T"):
+            T = "the paper's T" if check.delta else f"T = {thresh_text(check.thresh or 0)}"
+            self._say(f"vacuous at {T}: it is above F0, so nothing is random", "dim", indent=4)
+            return
+        tried, found, bound = map(Text, _cells(check))
+        self._row((4, tried), (_FOUND, found), (_BOUND, bound))
+        if check.status != "holds":
+            self._say(f"{check.status}{_reason(check)}", _STYLES[check.status], indent=6)
+
+    def _list(self, checks: Iterable[Check], *, misprints: bool = False) -> None:
+        links: dict[str, list[Check]] = {}
+        for check in checks:
+            links.setdefault(check.statement, []).append(check)
+        for statement, group in links.items():
+            self._say(statement, "bold", indent=2)
+            for check in group:
+                status = Text(check.status, _STYLES[check.status])
+                if misprints:
+                    status = Text("refuted" if check.status == "violated" else "not refuted")
+                sides, where = Text(comparison(check)), Text(place(check, 38))
+                self._row((4, status), (16, sides), (42, where))
+                self._say(_details(check), "dim", indent=16)
+
+    def _row(self, *cells: tuple[int, Text]) -> None:
+        """Each cell at its column, on a new line if the one before reaches that far."""
+        line = Text()
+        for column, cell in cells:
+            start = max(min(column, self._width - cell.cell_len), 0)
+            if line and cell and start < line.cell_len + 2:
+                self._console.print(line)
+                line = Text()
+            if cell:
+                line += Text(" " * (start - line.cell_len)) + cell
+        self._console.print(line)
+
+    def _say(self, words: str, style: str = "", *, indent: int = 0) -> None:
+        for line in Text(words.strip(), style).wrap(self._console, max(self._width - indent, 10)):
+            line.rstrip()
+            self._console.print(Text(" " * indent) + line)
+
+
+def _highlights(checks: Sequence[Check]) -> list[Check]:
+    """The claim's own statement: exactly, sampled, and sampled at the paper's thresh."""
+
+    def kind(check: Check) -> tuple[str, bool]:
+        return check.method, check.delta is not None
+
+    told = sorted((c for c in checks if c.statement in _STORIES[c.claim].links), key=kind)
+    return [max(group, key=_interest) for _, group in groupby(told, kind)]
+
+
+def _interest(check: Check) -> tuple[int, bool, bool, bool, float]:
+    """The best evidence, unless something is violated; then the closest to its bound."""
+    rank = ("vacuous", "unresolved", "holds", "violated").index(check.status)
+    # At line 1's thresh the simulator has the caller's ε and δ.
+    preferred = check.subject == ("simulator" if check.delta else "cited code")
+    closeness = min(check.value / check.bound, 1) if check.bound and check.relation == "≤" else 0
+    whole = not check.stream.startswith("first ")
+    return rank, check.value > 0, whole, preferred, float(closeness)
+
+
+def _cells(check: Check) -> tuple[str, str, str]:
+    """What was tried, what was found, and what the claim allows."""
+    value, bound = (_decimal(number) for number in (check.value, check.bound))
+    if check.method == "exact":
+        tried = f"{place(check, 60)}, exactly"
+        if check.relation == "=":
+            return (
+                tried,
+                "false in some case" if check.status == "violated" else "true in every case",
+                "",
+            )
+        return tried, f"{'closest' if check.sweep else 'chance'} {value}", f"bound {bound}"
+    n = check.samples or 0
+    if check.statement == claim5.PAIRS:
+        return f"{n:,} pairs of items: both are in Y_1", f"seen {value}", f"expected {bound}"
+    if check.statement == coupling.SAME_SETS:
+        differ = round(check.value * n)
+        found = f"differ at {differ:,}" if differ else "equal at every step"
+        return f"{n:,} steps side by side, T = {check.thresh}", found, ""
+    runs = f"{n:,} {'simulated ' * (check.subject == 'simulator')}run{'s' * (n != 1)}"
+    if check.log10_computed is not None and check.value == 0:
+        return f"the paper's T: 0 in {runs}", computed(check), f"bound {bound}"
+    return f"{runs} on {place(check, 46)}", f"seen {value}", f"bound {bound}"
+
+
+def _decimal(number: Fraction | float) -> str:
+    """11/32 and 3/8 are hard to compare."""
+    return number_text(float(number) if number > 1e-300 else number)
+
+
+def _reason(check: Check) -> str:
+    if check.status == "unresolved":
+        return ": too few runs to tell"
+    if check.status != "vacuous":
+        return ""
+    if check.relation == "≤" and check.bound >= 1:
+        return ": a bound of 1 or more says nothing"
+    return ": nothing here could have broken it"
+
+
+def _tally(checks: Iterable[Check], *, explained: bool = False) -> Text:
+    counts = Counter(check.status for check in checks)
+    words = {
+        "holds": "check holds" if counts["holds"] == 1 else "checks hold",
+        "vacuous": "vacuous" + " (no evidence)" * explained,
+        "unresolved": "unresolved" + " (too few runs to tell)" * explained,
+    }
+    return Text(", ").join(
+        Text(f"{counts[status]} {words.get(status, status)}", style)
+        for status, style in _STYLES.items()
+        if counts[status]
+    )
+
+
+def _details(check: Check) -> str:
+    parts = [f"{how(check)}: {check.engine}"]
+    if check.sweep and check.thresh is not None:
+        parts.append(f"T = {check.thresh}")
+    if check.epsilon is not None:
+        parts.append(f"ε = {_decimal(check.epsilon)}")
+    if check.delta is not None:
+        parts.append(f"δ = {_decimal(check.delta)}, the paper's T")
+    if check.samples is not None:
+        parts.append(f"n = {check.samples:,}")
+    if check.interval is not None:
+        parts.append("interval [{:.3g}, {:.3g}]".format(*check.interval))
+    if check.p_value is not None:
+        parts.append(f"p-value {check.p_value:.2g}")
+    return as_text("; ".join(filter(None, [*parts, computed(check), check.detail])))
