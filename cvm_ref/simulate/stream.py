@@ -2,10 +2,10 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count, islice
+from itertools import count
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,11 +16,10 @@ from cvm_ref.common.limits import MAX_ITEMS
 from cvm_ref.common.progress import Progress, ignore
 from cvm_ref.paper.types import Item
 from cvm_ref.relatives.min_hash import key
+from cvm_ref.run.items import batches_of, check_stream
 
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Floats: TypeAlias = NDArray[np.floating[Any]]
-
-_CHUNK = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +68,7 @@ def prepare(stream: Iterable[Item] | Prepared, progress: Progress = ignore) -> P
     """Read a stream once, for any number of simulations."""
     if isinstance(stream, Prepared):
         return stream
-    if isinstance(stream, np.ndarray) and stream.ndim != 1:
-        raise InputError(f"a stream must have one dimension, not the shape {stream.shape}")
+    check_stream(stream)
     if (
         type(stream) in (np.ndarray, np.memmap)
         and (numbers := np.asarray(stream)).dtype.kind in "iu"
@@ -80,20 +78,11 @@ def prepare(stream: Iterable[Item] | Prepared, progress: Progress = ignore) -> P
         return Prepared(pattern, numbers[pattern.firsts])
     names: dict[Item, int] = defaultdict(count().__next__)
     labels = array("i")
-    for chunk in _chunks(stream):
-        try:
-            labels.extend(map(names.__getitem__, chunk))
-        except TypeError as error:
-            raise InputError(f"a stream's items must be hashable: {error}") from None
+    for batch in batches_of(stream):
+        labels.extend(map(names.__getitem__, batch))
         _check_length(len(labels))
         progress("reading items", len(labels), None)
     return Prepared(_pattern(np.array(labels, np.int64)), list(names))
-
-
-def _chunks(stream: Iterable[Item]) -> Iterator[list[Item]]:
-    items = iter(stream)
-    while chunk := list(islice(items, _CHUNK)):
-        yield chunk
 
 
 def _check_length(m: int) -> None:

@@ -6,6 +6,7 @@ import tracemalloc
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -148,11 +149,26 @@ def test_bad_arguments_are_refused_before_the_stream_is_read(arguments, cause):
         simulate(unread(), **{"trials": 1, **arguments})
 
 
+def test_missing_values_count_once():
+    column = pd.Series([1.0, 2.0] + [None] * 1000)
+    for stream in (
+        column,
+        column.to_numpy(),
+        pd.to_datetime(column),
+        zip(column, column, strict=True),
+    ):
+        assert simulate(stream, trials=1).distinct == 3
+    assert trajectories(column).distinct[-1] == 3
+
+
 def test_bad_streams_are_refused(monkeypatch):
     with pytest.raises(InputError, match="hashable"):
         simulate([[1]], trials=1)
-    with pytest.raises(InputError, match="one dimension"):
-        simulate(np.zeros((2, 2), int), trials=1)
+    for table in np.zeros((2, 2), int), pd.DataFrame({"a": [1, 2]}):
+        with pytest.raises(InputError, match="one dimension"):
+            simulate(table, trials=1)
+    with pytest.raises(InputError, match="iterable"):
+        simulate(None, trials=1)
     with pytest.raises(InputError, match="min-hash takes"):
         simulate([None], trials=1, algorithm="min-hash")
     with pytest.raises(InputError, match="at most 10,000"):
