@@ -4,10 +4,8 @@ import json
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from time import monotonic
 
-from cvm_ref.common.arguments import InputError
 from cvm_ref.common.printable import as_text
 from cvm_ref.common.progress import Progress
 
@@ -20,15 +18,6 @@ def note(message: str) -> None:
 
 def print_json(report: Mapping[str, object]) -> None:
     print(json.dumps(report, allow_nan=False))
-
-
-def make_folder(folder: Path | None) -> None:
-    """Create `--plots DIR` before the work starts, so that a bad path wastes none of it."""
-    if folder is not None:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
 
 
 @contextmanager

@@ -1,10 +1,5 @@
 """`cvm-ref simulate`, and what its figures show."""
 
-import os
-import signal
-import subprocess
-import sys
-import time
 from collections import Counter
 
 import numpy as np
@@ -78,6 +73,12 @@ def test_every_algorithm_runs_and_says_what_it_counts(cli, algorithm):
     assert report["counts"] == ("items" if algorithm == "morris" else "distinct items")
 
 
+def test_windows_has_its_own_limit_on_workers(cli, monkeypatch):
+    monkeypatch.setattr("os.cpu_count", lambda: 64)
+    monkeypatch.setattr("cvm_ref.simulate.processes.platform", "win32")
+    assert cli(*LINE, "--trials=1", "--workers=62").refused("at most 61")
+
+
 def test_every_run_fails(cli, tmp_path):
     seed = next(s for s in range(99) if FAIL in simulate("a", trials=1, thresh=1, seed=s).estimates)
     line = "simulate", "--stream=a", "--thresh=1", "--trials=1", f"--seed={seed}"
@@ -106,45 +107,6 @@ def test_every_run_fails(cli, tmp_path):
 )
 def test_bad_usage_is_refused_before_the_file_is_read(cli, tmp_path, arguments, cause):
     assert cli("simulate", tmp_path / "missing", *arguments.split()).refused(cause)
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
-@pytest.mark.parametrize("ending", ["Ctrl-C", "kill"])
-def test_no_worker_outlives_the_command(tmp_path, ending):
-    psutil = pytest.importorskip("psutil")
-    (tmp_path / "items").write_text("\n".join(map(str, range(20_000))))
-    line = f"simulate {tmp_path.name}/items --trials 10000000 --thresh 2000 --workers 2"
-    with subprocess.Popen(
-        [sys.executable, "-m", "cvm_ref", *line.split()],
-        cwd=tmp_path.parent,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        encoding="utf-8",
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as command:
-        try:
-            children = []
-            # Python's resource tracker and a first worker, still importing: the worst moment.
-            while sum(child.cpu_times().user > 0.05 for child in children[1:]) < 1:
-                assert command.poll() is None
-                time.sleep(0.01)
-                children = sorted(psutil.Process(command.pid).children(), key=lambda c: c.pid)
-            if ending == "kill":
-                command.kill()
-            else:
-                os.killpg(command.pid, signal.SIGINT)
-            # Every descendant holds the pipes, so this returns only when all are gone.
-            out, err = command.communicate(timeout=120)
-        except BaseException:
-            os.killpg(command.pid, signal.SIGKILL)
-            raise
-    if ending == "Ctrl-C":
-        lines = [line for line in err.splitlines() if not line.startswith("cvm-ref: trials:")]
-        assert (command.returncode, out) == (130, "")
-        assert lines in ([], ["cvm-ref: interrupted"])
-    else:
-        assert command.returncode == -signal.SIGKILL
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

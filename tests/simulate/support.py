@@ -52,9 +52,14 @@ def level(p, f):
 
 
 @cache
+def _merger(algorithm, thresh, f):
+    return Merger(partial(ending, plain(algorithm, f), thresh), 24)
+
+
+@cache
 def exact_law(algorithm, stream, thresh, f=HALF):
     """The joint law of the output and the level, from the shipped code's coin paths."""
-    endings = Merger(partial(ending, plain(algorithm, f), thresh), 24).law(stream)
+    endings = _merger(algorithm, thresh, f).law(stream)
     law = Counter()
     for end, chance in endings.items():
         law[FAIL if end.output is FAIL else (rounded(end.output, f), level(end.p, f))] += chance

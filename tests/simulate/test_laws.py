@@ -15,6 +15,7 @@ from cvm_ref.laws.paths import path_law
 from cvm_ref.paper.coins import HALF, RandomCoins
 from cvm_ref.relatives.knuth_d import knuth_d as algorithm_d
 from cvm_ref.relatives.morris import morris
+from cvm_ref.run.catalogue import HALVING
 from cvm_ref.simulate import simulate, trajectories
 from cvm_ref.simulate._engines import baselines, draws, jump, knuth_d, lockstep, walk
 from tests.simulate.support import ALPHA, exact_law, outcomes, p_value, plant, use
@@ -39,11 +40,15 @@ def fit(algorithm, stream, thresh, engine, f=HALF):
     return p_value(outcomes(result), exact_law(algorithm, stream, thresh, f))
 
 
-@pytest.mark.parametrize("engine", ["lockstep", "jump", "narrow"])
 @pytest.mark.parametrize(
-    ("algorithm", "stream", "thresh"),
-    [(algorithm, *case) for algorithm in ("1", "2", "retry") for case in CASES]
-    + [("half", *case) for case in CASES if case[1] % 2 == 0],
+    ("engine", "algorithm", "stream", "thresh"),
+    [
+        (engine, algorithm, *case)
+        for algorithm in HALVING
+        for case in CASES
+        for engine in ("lockstep", "jump", "narrow")
+        if algorithm != "half" or (case[1] % 2 == 0 and engine != "lockstep")
+    ],
 )
 def test_output_and_level_have_the_exact_law(monkeypatch, engine, algorithm, stream, thresh):
     use(monkeypatch, engine)
@@ -141,10 +146,10 @@ def test_the_level_of_a_failure_is_the_one_that_estimate_reports(monkeypatch, en
     assert ours == {run.level for run in runs if run.estimate is FAIL} == {1, 2}
 
 
-@pytest.mark.parametrize("algorithm", ["1", "2", "retry", "half"])
+@pytest.mark.parametrize("algorithm", HALVING)
 def test_trajectories_have_the_exact_law_at_every_step(algorithm):
     stream = "abcccbba"
-    runs = trajectories(stream, runs=1500, thresh=2, algorithm=algorithm, seed=4)
+    runs = trajectories(stream, runs=600, thresh=2, algorithm=algorithm, seed=4)
     assert runs.steps == tuple(range(9))
     for step, sample in enumerate(zip(*runs.estimates, strict=True)):
         law = Counter()

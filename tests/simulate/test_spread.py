@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import pickle
+import signal
 import socket
 import socketserver
 import subprocess
@@ -18,7 +19,7 @@ import pytest
 from cvm_ref import InputError
 from cvm_ref.common.progress import ignore
 from cvm_ref.run.catalogue import ALGORITHMS, BASELINES
-from cvm_ref.simulate import _spread, simulate
+from cvm_ref.simulate import _spread, processes, simulate
 from cvm_ref.simulate import cluster as _cluster
 from cvm_ref.simulate.cluster import dask_workers
 from cvm_ref.simulate.examples import example
@@ -111,6 +112,23 @@ def test_processes_change_nothing_and_a_dead_one_is_reported():
     assert not multiprocessing.active_children()
 
 
+def test_ctrl_c_waits_until_the_workers_are_gone(monkeypatch):
+    shutdown = processes._Pool.shutdown
+
+    def interrupted(pool, **options):
+        signal.raise_signal(signal.SIGINT)
+        shutdown(pool, **options)
+
+    monkeypatch.setattr(processes._Pool, "shutdown", interrupted)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), local_workers(2) as executor:
+            executor.submit(int)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert not multiprocessing.active_children()
+
+
 class Cluster:
     """`dask scheduler` and `dask worker`, as a user would start them."""
 
@@ -187,6 +205,13 @@ def test_a_dask_cluster_as_it_falls_apart(cluster, cli, monkeypatch, tmp_path):
         (tmp_path / "old/cvm_ref-0.dist-info/METADATA").write_text("Name: cvm-ref\nVersion: 0\n")
         here.syspath_prepend(tmp_path / "old")
         assert cli(*line, "--scheduler", address).refused("needs cvm-ref 0 throughout")
+        here.setattr("distributed.versions._version_cached", lambda _: "0")
+        assert cli(*line, "--scheduler", address).refused("as here; its scheduler has Dask 20")
+
+    with Client(address, timeout=120, set_as_default=False) as client:
+        client.run(exec, "import distributed.versions as v; v._version_cached = lambda _: '0'")
+    assert cli(*line, "--scheduler", address).refused(f"{survivor} has Dask 0 on Python")
+    monkeypatch.setattr(_cluster, "_check_dask", ignore)  # That worker only claims to be old.
 
     def hurry():
         monkeypatch.setattr(_cluster, "monotonic", lambda: 1000 * time.monotonic())
