@@ -1,8 +1,10 @@
-"""Machine-checked obligations on the code in cvm_ref/paper. `python -m proofs.ledger` lists them.
+"""The proofs about cvm_ref/paper. `python -m proofs` checks them all.
 
-translator/   Python source to SMT terms. Trusted, so small, and tested against real runs.
-obligations/  What is proved for all inputs.
-bounded/      What CrossHair checks up to a bound.
-mutants.py    Each line of the algorithms broken in turn.
-tests/        What `pytest proofs` runs.
+coq/Spec/        What is proved, and what it means. This is what a reader must trust.
+coq/Generated/   The Python as Coq, by translate.py and translate_contracts.py, also trusted.
+coq/Proofs/      The proofs, which Coq checks. Tie.v is where the translated code comes in.
+check.py         Runs Coq against a given text of the source.
+bounded/         What CrossHair checks up to a bound, without the translator.
+ledger.py        Each step's status; the rows that are not theorems are in ledger.toml.
+mutants.py       Each line of the algorithms broken in turn.
 """

@@ -3,32 +3,26 @@
 import argparse
 import sys
 import textwrap
-from pathlib import Path
+from itertools import groupby
 
-from proofs.check import AXIOMS, COQ, NotProvedError, Prover, generated, statements
-
-
-def report(axioms: dict[str, list[str]]) -> str:
-    lines, file = [], None
-    for name, statement in statements().items():
-        if statement.file != file:
-            lines += ["", file := statement.file]
-        used = ", ".join(str(AXIOMS.index(each) + 1) for each in axioms[name]) or "none"
-        text = f"{statement.words} [axioms: {used}]"
-        lines.append(
-            textwrap.fill(text, 100, initial_indent=f"  {name:<20}", subsequent_indent=" " * 22)
-        )
-    lines += ["", "Axioms, all from the standard library's real numbers"]
-    lines += [f"  {number}  {each}" for number, each in enumerate(AXIOMS, 1)]
-    lines += ["", f"{len(axioms)} theorems are proved of cvm_ref/paper/algorithms.py as it stands."]
-    return "\n".join(lines[1:])
+from proofs.check import COQ, NotProvedError, Prover, generated, statements
 
 
-def stale(folder: Path = COQ) -> list[str]:
+def report(theorems: dict[str, list[str]]) -> str:
+    lines = []
+    for file, group in groupby(statements().values(), key=lambda each: each.file):
+        lines.append(f"proofs/coq/{file}")
+        for name, _, words, _ in group:
+            lines += textwrap.wrap(f"  {name:<20}{words}", 100, subsequent_indent=" " * 22)
+        lines.append("")
+    lines.append(f"These {len(theorems)} theorems are proved of the source as it stands.")
+    lines.append("Together they use these axioms, all from the standard library's real numbers:")
+    return "\n".join(lines + [f"  {each}" for each in theorems["Theorem_2"]])
+
+
+def stale() -> list[str]:
     """The committed translations that are not those of the source."""
-    return [
-        file for file, text in generated().items() if (folder / file).read_text("utf-8") != text
-    ]
+    return [file for file, text in generated().items() if (COQ / file).read_text("utf-8") != text]
 
 
 def main(arguments: list[str] | None = None) -> None:

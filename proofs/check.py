@@ -1,5 +1,6 @@
 """Runs Coq on the proofs, against a given text of the Python source."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -14,6 +15,7 @@ from proofs.translate_contracts import translate_contracts
 
 COQ = Path(__file__).parent / "coq"
 NO_COQ = "coqc was not found: run proofs/install-coq"
+_LAZY_GC = {"OCAMLRUNPARAM": "s=4M,o=400", **os.environ}  # A small file takes a fifth less time.
 
 # What the standard library's real numbers rest on.
 AXIOMS = (
@@ -131,7 +133,11 @@ class Prover:
             build(module)
 
     def theorems(self, source: Source = SHIPPED) -> dict[str, list[str]]:
-        """`check`, and then that each statement is proved as stated. Gives each one's axioms."""
+        """`check`, and then that each statement is proved as stated, from known axioms alone.
+
+        Each name comes with the axioms that all of them use together: Coq takes as long to list
+        those as to list one theorem's.
+        """
         self.check(source)
         wanted = statements(self.folder)
         script = ["From CVM Require Theorems."]
@@ -140,17 +146,12 @@ class Prover:
                 f"Lemma {name} : CVM.{file.removesuffix('.v').replace('/', '.')}.{name}.",
                 f"Proof. exact CVM.Theorems.{name.lower()}. Qed.",
             ]
-        script += [f"Print Assumptions {name}." for name in wanted]
+        script += [f"Definition all := ({', '.join(wanted)}).", "Print Assumptions all."]
         printed = self._coqc("Audit.v", "\n".join(script))
-        _, *lists = re.split(r"^(?:Axioms:|Closed under the global context)$", printed, flags=re.M)
-        found = {
-            name: sorted(re.findall(r"^\S+", each, re.M))
-            for name, each in zip(wanted, lists, strict=True)
-        }
-        for name, axioms in found.items():
-            if unknown := [each for each in axioms if each not in AXIOMS]:
-                raise NotProvedError(f"Theorems.v: {name.lower()}", f"it assumes {unknown[0]}")
-        return found
+        axioms = sorted(re.findall(r"^\S+", printed.removeprefix("Axioms:"), re.M))
+        if unknown := [each for each in axioms if each not in AXIOMS]:
+            raise NotProvedError("Theorems.v", f"the proofs assume {', '.join(unknown)}")
+        return dict.fromkeys(wanted, axioms)
 
     def run(self, script: str) -> str:
         """What Coq prints for a script, which may require whatever `check` last compiled."""
@@ -162,7 +163,7 @@ class Prover:
         path.write_text(text, "utf-8")
         command = ["coqc", "-q", "-noglob", "-Q", ".", "CVM", file]
         done = subprocess.run(
-            command, cwd=self._scratch.name, capture_output=True, encoding="utf-8"
+            command, cwd=self._scratch.name, env=_LAZY_GC, capture_output=True, encoding="utf-8"
         )
         if done.returncode == 0:
             return done.stdout

@@ -1,15 +1,18 @@
-import os
-import shutil
-
 import pytest
 
-from proofs.check import NO_COQ, Prover
+from proofs.check import Prover
+from tests.support import program
 
 
 @pytest.fixture(scope="session")
 def prover():
     """One scratch folder for all tests, so that what a test does not change is compiled once."""
-    if shutil.which("coqc") is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(NO_COQ)
+    program("coqc")
     with Prover() as shared:
         yield shared
+
+
+@pytest.fixture(scope="session")
+def theorems(prover):
+    """The whole check, once."""
+    return prover.theorems()

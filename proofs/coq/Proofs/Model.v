@@ -6,12 +6,13 @@
 From CVM Require Export Programs.
 #[local] Open Scope nat_scope.
 
+Notation state := (nat * set)%type.
+
 Section Model.
 Context {I : Items}.
 
 (** ** Algorithms 1 and 2 *)
 
-Definition state : Type := nat * set.
 Definition shown (s : state) := (rate (fst s), snd s).
 Definition estimate (s : state) := (len (snd s) * 2 ^ Z.of_nat (fst s))%Z.
 
@@ -31,15 +32,17 @@ Definition halve T (s : state) : prog state :=
 
 Definition watch a (s : state) := tell (Watch a (rate (fst s)) (snd s)).
 Definition step2 T a s := s <- sample a s ;; s <- halve T s ;; watch a s ;; Ret s.
-Definition step1 T a s : block output state :=
+Definition step1 T a s : block unit state :=
   s <- sample a s ;; s <- halve T s ;;
-  if length (snd s) =? T then Ret (Return FAIL) else watch a s ;; next s.
+  if length (snd s) =? T then Ret (Return tt) else watch a s ;; next s.
 
 Definition start : prog state := tell (Holds []) ;; Ret (0, []).
 Definition loop2 T stream := fold_left (fun m a => bind m (step2 T a)) stream start.
 Definition loop1 T stream := fold_left (fun m a => and_then m (step1 T a)) stream (bind start next).
-Definition output1 (r : flow output state) :=
-  match r with Next s => Number (estimate s) | Return o => o end.
+Definition shown1 (r : flow unit state) :=
+  match r with Next s => Next (shown s) | Return _ => Return FAIL end.
+Definition output1 (r : flow unit state) :=
+  match r with Next s => Number (estimate s) | Return _ => FAIL end.
 
 (** ** Algorithm 3 *)
 

@@ -11,8 +11,8 @@ Lemma Qred_rate q k : (q == rate k)%Q -> Qred q = rate k.
 Proof. now intros ->%Qred_complete. Qed.
 
 (** Each rate is half of the one before. *)
-Lemma rate_halves k : (rate (S k) == rate k / 2)%Q.
-Proof. unfold Qeq, rate. cbn. fold (Nat.iter k xO xH). lia. Qed.
+Lemma rate_halves q k : (q == rate k / 2)%Q -> Qred q = rate (S k).
+Proof. intros Hq. apply Qred_rate. rewrite Hq. unfold Qeq, rate. cbn. fold (Nat.iter k xO xH). lia. Qed.
 
 (** Dividing by a rate cannot raise. *)
 Lemma nonzero_rate k : nonzero (rate k) = true.
@@ -115,8 +115,11 @@ End Primitives.
 
 (** Compute Python's statements away, as far as the next coin, event or test. *)
 Ltac simplify :=
-  unfold and_then, function, when, next, check, ask, tell, watch, shown, len;
-  repeat (cbn [bind negb fst snd Z.b2z sample halve]; unfold ask, tell; rewrite ?bind_assoc).
+  repeat (
+    cbn beta iota zeta delta [bind negb fst snd Z.b2z];
+    cbv beta iota zeta delta [and_then function when next check ask tell len];
+    cbv beta iota zeta delta [sample halve watch shown shown1];
+    try match goal with |- context [bind (bind ?m ?f) ?g] => rewrite (bind_assoc m f g) end).
 
 (** Split on the first comparison of integers in the goal, and drop a case that cannot arise. *)
 Ltac compare_integers :=
@@ -127,16 +130,17 @@ Ltac compare_integers :=
   | |- context [?x =? ?y] => destruct (Nat.eqb_spec x y)
   | |- context [?x <=? ?y] => destruct (Nat.leb_spec x y)
   | |- context [?x <? ?y] => destruct (Nat.ltb_spec x y)
-  end; try (exfalso; rewrite ?length_last, ?length_image in *; lia).
+  end; try (exfalso; lia).
 
 (** Walk down two trees together. It does not look at how the Python was written: it splits on
     each coin and test, and decides what is left by arithmetic. *)
 Ltac walk :=
-  simplify; rewrite ?add_discard;
+  simplify;
   lazymatch goal with
+  | |- context [add ?a (discard ?a ?X)] => rewrite (add_discard a X); walk
   | |- context [Qred (?op (rate ?k) ?q)] =>
-      rewrite (Qred_rate (op (rate k) q) (S k)) by (rewrite rate_halves; unfold inject_Z; field); walk
-  | |- Ret _ = Ret _ => repeat f_equal; lia
+      rewrite (rate_halves (op (rate k) q) k) by reflexivity; walk
+  | |- Ret _ = Ret _ => reflexivity || (repeat f_equal; lia)
   | |- Tell ?e _ = Tell _ _ => apply (f_equal (Tell e)); walk
   | |- Ask _ _ _ = Ask _ _ _ => apply Ask_ext; intros []; walk
   | |- bind (select _ _) _ = bind (thin _) _ => apply select_thin; [reflexivity | intros ? ?; walk]

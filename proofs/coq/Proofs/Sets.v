@@ -95,11 +95,42 @@ Proof.
   intros x. rewrite in_readmitted. intuition congruence.
 Qed.
 
-(** Filters commute with [discard]. *)
-Lemma filter_discard w a X : filter w (discard a X) = discard a (filter w X).
+(** ** Counting only some items
+
+    An induction on the last item a of a stream sets a aside, and speaks of the other items. So its
+    statement is about the items that pass any test w. *)
+
+Definition but a (w : Item -> bool) x := if same x a then false else w x.
+
+(** Setting an item aside is discarding it first ... *)
+Lemma filter_discard w a X : filter w (discard a X) = filter (but a w) X.
 Proof.
-  unfold discard. induction X as [| x X IH]; cbn; [easy |].
-  destruct (same x a) eqn:Hx, (w x) eqn:Hw; cbn; now rewrite ?Hx, ?Hw, IH.
+  unfold discard, but. induction X as [| x X IH]; cbn; [easy |].
+  destruct (same x a); cbn; now rewrite IH.
 Qed.
+
+(** ... or afterwards. *)
+Lemma discard_filter w a X : discard a (filter w X) = filter (but a w) X.
+Proof.
+  unfold discard, but. induction X as [| x X IH]; cbn; [easy |].
+  destruct (w x); cbn; destruct (same x a); now rewrite IH.
+Qed.
+
+(** The counted items, once a has been put back. *)
+Lemma filter_readmitted w a X :
+  filter w (discard a X ++ [a]) = if w a then filter (but a w) X ++ [a] else filter (but a w) X.
+Proof. rewrite filter_app, filter_discard. cbn. destruct (w a); now rewrite ?app_nil_r. Qed.
+
+(** The distinct counted items of a stream that ends in a. *)
+Lemma F0_filter_last w l a :
+  F0 (filter w (l ++ [a])) = if w a then S (F0 (filter (but a w) l)) else F0 (filter (but a w) l).
+Proof.
+  rewrite filter_app, <- discard_filter. cbn. destruct (w a) eqn:Hw; [apply F0_last |].
+  rewrite app_nil_r, discard_absent; [easy |]. rewrite filter_In, Hw. easy.
+Qed.
+
+(** Counting every item. *)
+Lemma filter_all (X : set) : filter (fun _ => true) X = X.
+Proof. induction X as [| x X IH]; cbn; congruence. Qed.
 
 End Sets.

@@ -15,9 +15,10 @@ Proof. reflexivity. Qed.
 
 (** Lines 3 to 8, from a state with room in X. *)
 Lemma algorithm1_steps (T : nat) a k (X : set) : length X < T ->
-  algorithm1_step T a (rate k, X) = 's <~ step1 T a (k, X) ;; next (shown s).
+  algorithm1_step T a (rate k, X) = r <- step1 T a (k, X) ;; Ret (shown1 r).
 Proof.
   intros Hroom. pose proof (length_discard a X) as Hshorter.
+  pose proof (length_last (discard a X) a) as Hlonger.
   unfold algorithm1_step, step1. change HALF with (1 # 2)%Q. walk.
 Qed.
 

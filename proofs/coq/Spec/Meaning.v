@@ -14,12 +14,12 @@ Inductive flow (Result State : Type) := Next (s : State) | Return (r : Result).
 Arguments Next {Result State}.
 Arguments Return {Result State}.
 
+(** A set lists its items in the order of insertion. So does Algorithm 3's dictionary. *)
+Notation set := (list Item).
+Notation levels := (list (Z * set)).
+
 Section Programs.
 Context {I : Items}.
-
-(** A set lists its items in the order of insertion. So does Algorithm 3's dictionary. *)
-Definition set := list Item.
-Definition levels := list (Z * set).
 
 (** A program is a finite tree. It asks for coins, as [Coins] is asked, and tells what happens. *)
 Inductive question := Admit (x : Item) | Drop (x : Item) | Bit.

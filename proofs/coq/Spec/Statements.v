@@ -97,15 +97,17 @@ Definition Claim_6_any : Prop :=
 Definition Unbiased : Prop :=
   forall (I : Items) stream (T : nat), 1 <= T -> E (algorithm2 stream T) IZR = F0 stream.
 
-(** Pr[Error] ≤ δ at every thresh from max{(12/ε²)·ln(400/(99δ)), 6·ln(300m/δ)} up. *)
+(** Pr[Error] ≤ δ and Pr[Error₂] ≤ δ at every thresh from
+    max{(12/ε²)·ln(400/(99δ)), 6·ln(300m/δ)} up. *)
 Definition Chernoff_thresh : Prop :=
   forall (I : Items) stream ε δ m (T : nat), setting ε δ m stream -> chernoff_size ε δ m <= T ->
-  Pr (algorithm1 stream T) (Error ε stream) <= δ.
+  Pr (algorithm1 stream T) (Error ε stream) <= δ /\ Pr (algorithm2 stream T) (Error2 ε stream) <= δ.
 
-(** Pr[Error] ≤ δ at every thresh from (12/ε²)·ln(6m/δ) up, the size of the Isabelle proof. *)
+(** Pr[Error] ≤ δ and Pr[Error₂] ≤ δ at every thresh from (12/ε²)·ln(6m/δ) up, which is the size
+    of the Isabelle proof. *)
 Definition Afp_thresh : Prop :=
   forall (I : Items) stream ε δ m (T : nat), setting ε δ m stream -> afp_size ε δ m <= T ->
-  Pr (algorithm1 stream T) (Error ε stream) <= δ.
+  Pr (algorithm1 stream T) (Error ε stream) <= δ /\ Pr (algorithm2 stream T) (Error2 ε stream) <= δ.
 
 (** The certificate's inequality. For any level L and p = 2^-L, Pr[Error] ≤ L·2^-T +
     m·p·max_{n<F0} Pr[Bin(n, p) = T − 1] + Σ_{1≤k≤L} Pr[2^k·Bin(F0, 2^-k) is out of range]. *)
