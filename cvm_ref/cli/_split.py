@@ -42,7 +42,9 @@ def plain_lines(text: str) -> int:
         return 0
     codes = np.frombuffer(text.encode(), np.uint8)
     ends, blanks = codes == ord("\n"), codes <= ord(" ")
-    if blanks[0] or (ends[1:] & blanks[:-1]).any() or (ends[:-1] & blanks[1:]).any():
+    doubles = blanks[1:] & blanks[:-1]
+    if blanks[0] or (np.count_nonzero(doubles) and (doubles & (ends[1:] | ends[:-1])).any()):
         return 0
-    count, tabs = np.count_nonzero(ends), np.count_nonzero(codes == ord("\t"))
+    count = np.count_nonzero(ends)
+    tabs = np.count_nonzero(codes == ord("\t")) if "\t" in text else 0
     return int(count) if np.count_nonzero(codes < ord(" ")) == count + tabs else 0

@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
@@ -15,10 +15,13 @@ from cvm_ref.cli._output import note
 from cvm_ref.common.arguments import InputError
 from cvm_ref.common.limits import MAX_ITEM_LENGTH
 from cvm_ref.common.progress import Progress, ignore
-from cvm_ref.run.items import Batched
+from cvm_ref.run.items import Batched, Lines
 
-_CHUNK = 1 << 16
+_CHUNK = 1 << 18
 _LARGE = 1 << 22  # After so many characters NumPy is likely to repay the time to import it.
+
+# Until it has once freed a larger block, glibc asks the kernel afresh for each chunk's memory.
+bytes(32 * _CHUNK)
 
 
 class Source:
@@ -80,10 +83,10 @@ class Source:
         self._length = length
         return length
 
-    def _batches(self, progress: Progress) -> Iterator[list[str]]:
+    def _batches(self, progress: Progress) -> Iterator[Sequence[str]]:
         done = 0
         for text, plain in self._blocks():
-            batch = self._items(text, clean=not plain)
+            batch = Lines(text, plain) if plain else self._items(text)
             done += len(batch)
             if self._length is not None and done > self._length:
                 break
@@ -92,14 +95,10 @@ class Source:
         if self._length not in (None, done):
             raise self._changed()
 
-    def _items(self, text: str, *, clean: bool = True) -> list[str]:
+    def _items(self, text: str) -> list[str]:
         if self._words:
             return _split.words(text.replace(self._end, " "))
-        if clean and not self._raw:
-            return _split.lines(text, self._end)
-        items = text.split(self._end)
-        items.pop()
-        return items
+        return text.split(self._end)[:-1] if self._raw else _split.lines(text, self._end)
 
     def _blocks(self) -> Iterator[tuple[str, int]]:
         """Runs of whole items, each with their number if they are known to need no cleaning."""
@@ -111,7 +110,7 @@ class Source:
         chunks = chain([head], chunks)
         if self._raw:
             for text in self._whole(_decode.decode(self.name, chunks, "utf-8", newlines=False)):
-                yield text, 0
+                yield text, text.count("\n") if self._large(text) else 0
             return
         _decode.check_kind(self.name, head)
         encoding = self._encoding or _decode.sniff(head, null=self._null)
@@ -120,9 +119,7 @@ class Source:
         texts = _decode.decode(self.name, chunks, encoding, newlines=not self._null)
         # Joined files have byte-order marks in the middle too.
         for text in self._whole(text.replace("\ufeff", "") for text in texts):
-            self._characters += len(text)
-            large = self._characters > _LARGE and not (self._words or self._null)
-            if plain := _split.plain_lines(text) if large else 0:
+            if plain := _split.plain_lines(text) if self._large(text) else 0:
                 damage.tally(text, plain)
             elif not self._noted:
                 damage.inspect(text.replace(self._end, "\n"))
@@ -131,6 +128,11 @@ class Source:
             self._noted = True
             for message in damage.notes():
                 note(message)
+
+    def _large(self, text: str) -> bool:
+        """Whether this is lines, and comes late enough for the shortcuts that need NumPy."""
+        self._characters += len(text)
+        return self._characters > _LARGE and not (self._words or self._null)
 
     def _whole(self, texts: Iterable[str]) -> Iterator[str]:
         """The same text, cut only after the end of an item."""

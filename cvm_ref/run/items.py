@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import chain, islice
 from numbers import Number
 from typing import Any, Final
@@ -40,6 +40,26 @@ class Batched:
 
     def __iter__(self) -> Iterator[str]:
         return chain.from_iterable(self.batches)
+
+
+class Lines(Sequence[str]):
+    """A batch of so many lines, each ended by LF, which stay in their text until needed."""
+
+    def __init__(self, text: str, length: int) -> None:
+        self.text, self._length = text, length
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        return self.text.split("\n")[:-1]
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._lines[index]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._lines)
 
 
 def as_item(value: Any) -> Item:

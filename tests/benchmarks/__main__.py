@@ -7,7 +7,7 @@ from importlib import import_module
 
 import numpy as np
 
-NAMES = "simulator", "memory", "transcription", "laws"
+NAMES = "estimate", "simulator", "memory", "laws"
 
 if unknown := [name for name in sys.argv[1:] if name not in NAMES]:
     sys.exit(f"no benchmark {unknown[0]!r}; there are {', '.join(NAMES)}")

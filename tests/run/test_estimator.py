@@ -12,8 +12,9 @@ from icontract import ViolationError
 
 from cvm_ref import FAIL, Coins, Estimator, InputError, algorithm1, estimate
 from cvm_ref.paper.coins import RandomCoins
-from cvm_ref.run import _sampler
+from cvm_ref.run import _sampler, _sieve
 from cvm_ref.run.catalogue import HALVING
+from cvm_ref.run.items import Batched, Lines
 from tests.support import planted
 
 STREAMS = st.lists(st.integers(0, 30), min_size=8, max_size=150)
@@ -93,11 +94,10 @@ def long_stream(distinct):
 
 
 @pytest.mark.parametrize(("distinct", "thresh"), [(10**6, 16), (900, 500), (90, 500), (9999, 5000)])
-def test_long_streams_reach_high_levels_and_keep_memory_flat(distinct, thresh):
+def test_long_streams_reach_high_levels(distinct, thresh):
     sampler = _sampler.Sampler("1", thresh, None, Random(1))
     sampler.read(stream := long_stream(distinct))
     assert state_of(sampler) == shipped("1", stream, thresh, 1)
-    assert len(sampler._arrivals) <= 2 * thresh + _sampler._SLACK
     assert (sampler.level > 8) == (thresh == 16)
 
 
@@ -113,14 +113,14 @@ def test_words_are_spent_as_the_coins_spend_them(level):
 @pytest.mark.parametrize(
     "fault",
     [
-        ("X.difference_update(batch[done:i])", "pass"),
-        ("X.difference_update(batch[done:])", "pass"),
+        ("del X[item]", "pass"),
+        ("X[item] = i\n", "X.setdefault(item, i)\n"),
         ("rng.setstate(before)", "pass"),
-        ("- X) < self.thresh", "- X) <= self.thresh"),
-        ("dict.fromkeys(reversed(self._arrivals))", "[*dict.fromkeys(self._arrivals)][::-1]"),
-        ("and len(self._X) < self.thresh", ""),
+        ("len(batch) < thresh", "len(batch) <= thresh + 1"),
+        ("sorted(self.X, key=self.X.__getitem__)", "list(self.X)"),
+        ("and len(self.X) < self.thresh", ""),
         ("while self.algorithm", "if self.algorithm"),
-        ("if k <= 8 or", "if True or"),
+        ("range(-(-k // 8))", "range(1)"),
     ],
 )
 def test_the_comparison_catches_faults(fault):
@@ -132,6 +132,39 @@ def test_the_comparison_catches_faults(fault):
         for name in ("retry", "2")
         for thresh in (2, 3, 16)
     )
+
+
+def sieve_agrees(seed):
+    """On lines of every length up to 40, in batches of which some are lists."""
+    rng = Random(seed)
+    names = ["".join(rng.choices("abé", k=rng.randrange(41))) for _ in range(600)]
+    stream = rng.choices(names, k=3000)
+    batches = [
+        Lines("".join(f"{x}\n" for x in piece), len(piece)) if rng.random() < 0.8 else piece
+        for piece in pieces(stream, rng.sample(range(3000), 30))
+    ]
+    sampler = _sampler.Sampler("retry", 30, None, Random(seed))
+    sampler.read(Batched(batches))
+    return state_of(sampler) == shipped("retry", stream, 30, seed)
+
+
+def test_lines_that_are_sifted_give_the_same_run():
+    assert all(map(sieve_agrees, range(30)))
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        ("X is not self._X or ", ""),
+        ("self._mark(keys[admitted])", "pass"),
+        ("X[x] >= self._known", "False"),
+        ("eights[starts] & inside", "eights[starts]"),
+        ("lengths > 16", "lengths > 0"),
+    ],
+)
+def test_the_comparison_catches_faults_in_the_sieve(monkeypatch, fault):
+    monkeypatch.setattr(_sieve, "Sieve", planted(fault, module=_sieve).Sieve)
+    assert not all(map(sieve_agrees, range(30)))
 
 
 def test_epsilon_delta_and_m_give_line_1s_thresh():

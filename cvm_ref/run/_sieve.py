@@ -1,0 +1,73 @@
+"""Picks out the few lines that can change X, without making a string of each.
+
+A line that is neither admitted nor in X does nothing. Equal lines have equal keys, so a line
+whose key is not marked is not in X. Unequal lines with equal keys cost only time.
+"""
+
+from collections.abc import Iterable
+from itertools import count, takewhile
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cvm_ref.paper.types import Item
+from cvm_ref.run.items import Lines
+
+_KEY_BITS = 21
+_FIRST_BYTES = np.array([(1 << 8 * n) - 1 for n in range(9)], np.uint64)
+_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio.
+
+
+class Sieve:
+    """Marks the key of every item in X, and of some that have left it."""
+
+    def __init__(self) -> None:
+        self._marked = np.zeros(1 << _KEY_BITS, np.bool_)
+        self._marks = 0
+        self._X: dict[Item, int] = {}  # Line 6 makes a new one.
+        self._known = 0  # Whatever entered X before this place in the stream is marked.
+
+    def sift(
+        self, lines: Lines, coins: bytes, X: dict[Item, int], first: int
+    ) -> Iterable[tuple[int, str, int]]:
+        """The place, text and coin of each line that may matter. Places count from `first`."""
+        if X is not self._X or self._marks > 4 * len(X):
+            self._X, self._marked[:], self._marks, self._known = X, False, 0, 0
+        # Newcomers join X at its end, so that is where the unmarked are.
+        if unmarked := list(takewhile(lambda x: X[x] >= self._known, reversed(X))):
+            self._mark(_keys("".join(f"{x}\n" for x in unmarked))[0])
+        keys, starts, ends = _keys(text := lines.text)
+        admitted = np.frombuffer(coins, np.bool_)
+        self._mark(keys[admitted])
+        self._known = first + len(lines)
+        i = np.flatnonzero(self._marked.take(keys))
+        if len(i) > len(lines) / 3:  # To split them all is quicker.
+            return zip(count(first), lines, coins)
+        # One at a time, so that the next may reuse its memory.
+        items = (text[a:b] for a, b in zip(starts[i].tolist(), ends[i].tolist(), strict=True))
+        return zip((first + i).tolist(), items, admitted[i].tobytes(), strict=True)
+
+    def _mark(self, keys: NDArray[np.intp]) -> None:
+        self._marked[keys] = True
+        self._marks += len(keys)
+
+
+def _keys(text: str) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]:
+    """Each line's key, start and end. A key hashes the line's length and up to 32 characters."""
+    data = text.encode("ascii", "replace") + bytes(8)
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+    starts = np.concatenate([[0], ends + 1])[:-1]
+    lengths = ends - starts
+    eights = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))  # One from every place.
+    inside, slack = _FIRST_BYTES.take(lengths, mode="clip"), np.maximum(lengths - 8, 0)
+    keys = _mix(
+        _mix(lengths.astype(np.uint64), eights[starts] & inside), eights[starts + slack] & inside
+    )
+    long = np.flatnonzero(lengths > 16)
+    for third in 1, 2:
+        keys[long] = _mix(keys[long], eights[starts[long] + slack[long] * third // 3])
+    return (keys >> (64 - _KEY_BITS)).view(np.int64), starts, ends
+
+
+def _mix(keys: NDArray[np.uint64], more: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    return (keys.byteswap() ^ more) * _SCRAMBLE
