@@ -23,6 +23,8 @@ Theorem chernoff_thresh : Chernoff_thresh. Proof. exact Claims.chernoff_thresh. 
 Theorem afp_thresh : Afp_thresh. Proof. exact Claims.afp_thresh. Qed.
 Theorem certificate : Certificate. Proof. exact Claims.certificate. Qed.
 Theorem certificate_tails : Certificate_tails. Proof. exact Claims.certificate_tails. Qed.
+Theorem certificate_peak : Certificate_peak. Proof. exact Claims.certificate_peak. Qed.
+Theorem certificate_interval : Certificate_interval. Proof. exact Claims.certificate_interval. Qed.
 
 (** ** Spec/Steps.v *)
 

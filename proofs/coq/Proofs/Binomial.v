@@ -82,13 +82,57 @@ Variables (p : Q) (Hp : 0 <= Q2R p <= 1).
 Lemma proper_Bin n : proper (Bin n p).
 Proof. induction n as [| n IH]; [easy |]. apply proper_bind; [easy |]. intros v. now split. Qed.
 
-(** More coins are likelier to reach T. *)
-Lemma tail_grows (T : R) n n' : (n <= n')%nat ->
-  Pr (Bin n p) (fun v => T <= v) <= Pr (Bin n' p) (fun v => T <= v).
+(** More coins make an upper tail likelier. *)
+Lemma upper_tail_grows (P : nat -> Prop) n n' : (n <= n')%nat -> (forall v, P v -> P (S v)) ->
+  Pr (Bin n p) P <= Pr (Bin n' p) P.
 Proof.
-  induction 1 as [| n' _ IH]; [lra |]. apply (Rle_trans _ _ _ IH).
+  intros Hn Hupper. induction Hn as [| n' _ IH]; [lra |]. apply (Rle_trans _ _ _ IH).
   unfold Pr. rewrite E_Bin_S. apply E_le; [apply proper_Bin |].
-  intros v. unfold one_more. rewrite S_INR. indicators; lra.
+  intros v. pose proof (indicator_le _ _ (Hupper v)). unfold one_more. nra.
+Qed.
+
+(** And a lower tail less likely. *)
+Lemma lower_tail_shrinks (P : nat -> Prop) n n' : (n <= n')%nat -> (forall v, P (S v) -> P v) ->
+  Pr (Bin n' p) P <= Pr (Bin n p) P.
+Proof.
+  intros Hn Hlower. induction Hn as [| n' _ IH]; [lra |]. eapply Rle_trans; [| exact IH].
+  unfold Pr. rewrite E_Bin_S. apply E_le; [apply proper_Bin |].
+  intros v. pose proof (indicator_le _ _ (Hlower v)). unfold one_more. nra.
+Qed.
+
+(** The chance of exactly t yeses, by the last coin. *)
+Lemma mass_step n t : Pr (Bin (S n) p) (eq t)
+  = Q2R p * match t with O => 0 | S t => Pr (Bin n p) (eq t) end + (1 - Q2R p) * Pr (Bin n p) (eq t).
+Proof.
+  unfold Pr. rewrite E_Bin_S. unfold one_more. rewrite E_plus, !E_scale. do 2 f_equal. destruct t as [| t].
+  - rewrite <- (E_const (Bin n p) 0). apply E_ext. intros v. now apply indicator_false.
+  - apply E_ext. intros v. apply indicator_iff. lia.
+Qed.
+
+(** The ratio of neighbouring terms. *)
+Lemma mass_ratio (n t : nat) :
+  (t + 1) * (1 - Q2R p) * Pr (Bin n p) (eq (S t)) = (n - t) * Q2R p * Pr (Bin n p) (eq t).
+Proof.
+  revert t. induction n as [| n IH]; intros t.
+  - unfold Pr. cbn [Bin E]. indicators; subst; try easy; cbn; lra.
+  - rewrite !mass_step, S_INR. pose proof (f_equal (Rmult (1 - Q2R p)) (IH t)) as Hhere.
+    destruct t as [| t]; [cbn [INR] in *; lra |].
+    pose proof (f_equal (Rmult (Q2R p)) (IH t)) as Hbefore. rewrite S_INR in *. lra.
+Qed.
+
+(** The chance of exactly t yeses rises with n as far as t/p, and then falls. *)
+Lemma mass_turns (n t : nat) : Q2R p < 1 ->
+  (S n * Q2R p <= t -> Pr (Bin n p) (eq t) <= Pr (Bin (S n) p) (eq t)) /\
+  (t <= S n * Q2R p -> Pr (Bin (S n) p) (eq t) <= Pr (Bin n p) (eq t)).
+Proof.
+  intros Hp1. rewrite mass_step, S_INR. pose proof (pos_INR n) as Hn.
+  destruct t as [| t].
+  - pose proof (Pr_range _ (proper_Bin n) (eq O)). cbn [INR]. split; intros; [replace (Q2R p) with 0 |]; nra.
+  - pose proof (mass_ratio n t) as Hratio. pose proof (Pr_range _ (proper_Bin n) (eq t)) as Hmass.
+    set (x := Pr _ (eq t)) in *. set (y := Pr _ (eq (S t))) in *. rewrite S_INR.
+    assert (Hc : 0 < (t + 1) * (1 - Q2R p)) by (pose proof (pos_INR t); nra).
+    split; intros Hside; [enough (y <= x) by nra | enough (x <= y) by nra];
+      apply (Rmult_le_reg_l _ _ _ Hc); nra.
 Qed.
 
 (** The moment generating function, bounded by 1 + x ≤ e^x. *)

@@ -84,7 +84,10 @@ Qed.
 (** No prefix of the stream is likelier to fill X than the whole. *)
 Lemma prefixes_bound L l : sum 1 (length l) (fun j => Pr (Bin (F0 (firstn j l)) (rate L)) (fun v => T <= v))
   <= length l * Pr (Bin (F0 l) (rate L)) (fun v => T <= v).
-Proof. apply sum_bounded. intros j _. apply tail_grows; [apply rate_range | apply F0_firstn]. Qed.
+Proof.
+  apply sum_bounded. intros j _. apply upper_tail_grows; [apply rate_range | apply F0_firstn |].
+  intros v. rewrite S_INR. lra.
+Qed.
 
 (** If level L has a mean size of T/2 or less, the sum is at most 2m·e^(−T/6). *)
 Lemma prefixes_small L l : F0 l / 2^L <= T / 2 ->

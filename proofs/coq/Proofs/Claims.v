@@ -109,6 +109,46 @@ Proof.
   apply Rplus_le_compat_r. eapply Rle_trans; [now apply past_level_sum | now apply prefixes_bound].
 Qed.
 
+Theorem certificate_peak : Certificate_peak.
+Proof.
+  intros I T L n b HL%nat_positive Hn%nat_lt. set (t := (T - 1)%nat). set (peak := (t * 2^L)%nat).
+  pose proof (inv_pow2_range L) as Hrate.
+  assert (Hpeak : INR t = peak * / 2^L).
+  { unfold peak. rewrite mult_INR, pow_INR. change (INR 2) with 2. field. pose proof (pow2_ge_1 L). lra. }
+  assert (Hbelow1 : Q2R (rate L) < 1).
+  { rewrite Q2R_rate. destruct L as [| L]; [lia |]. pose proof (inv_pow2_range L).
+    cbn [pow]. rewrite Rinv_mult. lra. }
+  pose proof (fun j => mass_turns _ (rate_range L) j t Hbelow1) as Hturns. rewrite Q2R_rate in Hturns.
+  destruct (le_lt_dec n peak) as [Hrising | Hfalling].
+  - assert (n <= Nat.min (b - 1) peak <= peak)%nat as [Hfrom Hto] by lia.
+    induction Hfrom as [| j _ IH]; [lra |]. eapply Rle_trans; [apply IH; lia |].
+    apply Hturns. apply le_INR in Hto. nra.
+  - rewrite Nat.min_r by lia. apply Nat.lt_le_incl in Hfalling. clear Hn.
+    induction Hfalling as [| j Hj IH]; [lra |]. eapply Rle_trans; [| exact IH].
+    apply Hturns. apply le_S, le_INR in Hj. nra.
+Qed.
+
+Theorem certificate_interval : Certificate_interval.
+Proof.
+  intros I l ε a b k Hε [Ha Hb] x.
+  assert (Hchernoff : forall j, level_is_off ε l j <= 2 * exp (- ε^2 * a / (3 * 2^j))).
+  { intros j. eapply Rle_trans; [now apply level_bound |]. apply Rmult_le_compat_l, exp_le; [lra |].
+    unfold Rdiv. rewrite Rinv_mult. pose proof (inv_pow2_range j). assert (0 <= ε^2 * / 2^j) by nra. nra. }
+  split; [| split; [apply Hchernoff |]].
+  - eapply Rle_trans; [| apply Rplus_le_compat].
+    + apply (Pr_union _ (proper_Bin _ (rate_range k) _) _
+               (fun v => (1 + ε) * a / 2^k < v) (fun v => v < (1 - ε) * b / 2^k)).
+      intros v Hoff. pose proof (pow2_ge_1 k) as Hpow. unfold off in Hoff.
+      assert (Hcancel : forall y, y = 2^k * (y / 2^k)) by (intros y; field; lra).
+      pose proof (Hcancel ((1 + ε) * a)). pose proof (Hcancel ((1 - ε) * b)).
+      destruct (Rlt_le_dec ((1 + ε) * F0 l) (2^k * v)) as [Hhigh | Hnot]; [left; nra | right].
+      assert (2^k * v < (1 - ε) * F0 l) by lra. nra.
+    + apply upper_tail_grows; [apply rate_range | now apply nat_le | intros v; rewrite S_INR; lra].
+    + apply lower_tail_shrinks; [apply rate_range | now apply nat_le | intros v; rewrite S_INR; lra].
+  - intros Hsmall. rewrite <- level_0_is_exact by easy.
+    eapply Rle_trans; [apply sum_le; intros j _; apply Hchernoff | apply (series 1 (le_n 1)); fold x; lra].
+Qed.
+
 (** ** From each size up *)
 
 Theorem thresh_size : Thresh_size.

@@ -123,3 +123,20 @@ Definition Certificate_tails : Prop :=
   Pr (algorithm1 stream T) (Error ε stream)
     <= m / 2^T + m * Pr (Bin (F0 stream) (rate L)) (fun v => T <= v)
        + sum 1 L (level_is_off ε stream).
+
+(** For F0 ≤ b and L ≥ 1, the maximum over n < F0 is at most the term for n = min{b − 1, (T − 1)/p}. *)
+Definition Certificate_peak : Prop :=
+  forall (I : Items) (T L n b : nat), 1 <= L -> n < b ->
+  Pr (Bin n (rate L)) (eq (T - 1)%nat)
+    <= Pr (Bin (Nat.min (b - 1) ((T - 1) * 2^L)) (rate L)) (eq (T - 1)%nat).
+
+(** For every F0 in [a, b] and q = 2^-k, the term for level k is at most
+    Pr[Bin(b, q) > (1 + ε)aq] + Pr[Bin(a, q) < (1 − ε)bq], and at most 2x for x = e^(−ε²aq/3).
+    If x ≤ 1/2, then the terms up to level k sum to at most 4x. *)
+Definition Certificate_interval : Prop :=
+  forall (I : Items) stream ε (a b k : nat), 0 < ε < 1 -> a <= F0 stream <= b ->
+  let x := exp (- ε^2 * a / (3 * 2^k)) in
+  level_is_off ε stream k <= Pr (Bin b (rate k)) (fun v => (1 + ε) * a / 2^k < v)
+                             + Pr (Bin a (rate k)) (fun v => v < (1 - ε) * b / 2^k) /\
+  level_is_off ε stream k <= 2 * x /\
+  (x <= 1 / 2 -> sum 1 k (level_is_off ε stream) <= 4 * x).
