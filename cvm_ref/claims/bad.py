@@ -1,9 +1,10 @@
 """Bad₂, that Algorithm 2 ends above level ℓ: Pr[Bad₂] ≤ δ/4, with the repaired tail bound."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Final
 
 from cvm_ref.claims._tools import floats
@@ -11,8 +12,9 @@ from cvm_ref.claims._tools.bounds import exp, fills, sum_of_fills
 from cvm_ref.claims._tools.cases import Case
 from cvm_ref.claims._tools.runs import Runs
 from cvm_ref.claims._tools.setting import Setting
-from cvm_ref.claims._tools.states import Distribution, Laws, laws_at
+from cvm_ref.claims._tools.states import Distribution, Laws
 from cvm_ref.claims.check import Check
+from cvm_ref.paper.coins import HALF
 
 ANY_THRESH: Final = "Pr[Bad₂] ≤ Σ_j Pr[Bin(|S_j|, 2^-ℓ) ≥ T]"
 AS_PRINTED: Final = "Pr[Bad₂] ≤ δ/4"
@@ -58,5 +60,20 @@ def sampled(runs: Runs) -> Check:
 
 
 def known(runs: Runs) -> Check:
-    chance = probability(runs.at, laws_at(runs.at.thresh)(runs.at.stream.items).second[-1])
-    return runs.judge("bad").equal("Pr[Bad₂] = exact value", *runs.bad, chance)
+    return runs.judge("bad").equal("Pr[Bad₂] = exact value", *runs.bad, on_paper(runs.at))
+
+
+def on_paper(at: Setting) -> Fraction:
+    """Pr[Bad₂] without the shipped code, whose own law would share any fault that it has."""
+    law = {(0, frozenset[int]()): Fraction(1)}  # Of the level and X, while the level is ℓ at most.
+    for a_i in at.stream.items:
+        before, law = law, defaultdict(Fraction)
+        for (k, X), chance in before.items():
+            for after, share in (X | {a_i}, HALF**k), (X - {a_i}, 1 - HALF**k):
+                if len(after) != at.thresh:
+                    law[k, after] += chance * share
+                elif k < at.ell:
+                    for size in range(at.thresh + 1):
+                        for kept in combinations(after, size):
+                            law[k + 1, frozenset(kept)] += chance * share * HALF**at.thresh
+    return 1 - sum(law.values(), Fraction(0))

@@ -23,10 +23,10 @@ CLAIMS: Final = {
     "3": ("Claim 3", "Algorithm 1 rarely outputs ⊥"),
     "4": ("Claim 4", "⊥ aside, Algorithm 1 errs no more than Algorithm 2"),
     "5": ("Claim 5", "each level of Algorithm 3 is a fair sample"),
-    "coupling": ("Coupling", "Algorithm 2 always holds one of those levels"),
+    "coupling": ("Coupling", "Algorithm 2's sample is a level of Algorithm 3"),
     "bad": ("Bad₂", "Algorithm 2's sampling rate p rarely falls too low"),
     "6": ("Claim 6", "Algorithm 2 is rarely wrong"),
-    "theorem2": ("Theorem 2", "Algorithm 1 is rarely wrong"),
+    "theorem2": ("Theorem 2", "Algorithm 1 is small and rarely wrong"),
 }
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from cvm_ref.claims._tools.cases import Case
 from cvm_ref.claims._tools.setting import Stream, spell
+from cvm_ref.claims._tools.states import bare
 from cvm_ref.claims._tools.statistics import ALPHA, Judge
 from cvm_ref.claims.check import SEVERITY, TRANSCRIPTION, Check
 from cvm_ref.claims.heights import LazyBits
@@ -43,7 +44,7 @@ def run3(m: int, stream: Sequence[Item], coins: Coins) -> State3:
         heights[a_i] = min(algorithms.first_zero_index(bits.drawn), m)
         bits.drawn.clear()
 
-    algorithms.algorithm3(stream, m, bits, watch)
+    bare(algorithms.algorithm3)(stream, m, bits, watch)
     return State3(tuple(map(frozenset, last.values())), frozenset(heights.items()))
 
 

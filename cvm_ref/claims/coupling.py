@@ -9,12 +9,11 @@ from typing import Final, NamedTuple
 from cvm_ref.claims._tools.cases import Case
 from cvm_ref.claims._tools.runs import Runs
 from cvm_ref.claims._tools.setting import Setting
-from cvm_ref.claims._tools.states import State, run
+from cvm_ref.claims._tools.states import State, bare, run
 from cvm_ref.claims._tools.statistics import Judge
 from cvm_ref.claims.check import TRANSCRIPTION, Check
 from cvm_ref.claims.claim5 import State3
 from cvm_ref.claims.heights import HeightCoins, LazyBits, tossed
-from cvm_ref.common.progress import ignore
 from cvm_ref.paper import algorithms
 from cvm_ref.paper.coins import Coins, RandomCoins
 from cvm_ref.paper.types import Item, OrderedSet, Watch, level
@@ -73,7 +72,7 @@ def coupled_run(thresh: int, stream: Sequence[Item], coins: Coins) -> Coupled:
             agreed &= X.keys() == {x for x in heights.rows if heights.reaches(x, k)}
             watch(a_i, p, X)
 
-        return algorithms.algorithm2(stream, thresh, heights, compare)
+        return bare(algorithms.algorithm2)(stream, thresh, heights, compare)
 
     state = run(compared, thresh, stream, heights)
     return Coupled(state, agreed, frozenset((x, tossed(heights.rows[x])) for x in state.X))
@@ -116,7 +115,8 @@ def same_law(runs: Runs, rng: Random) -> Check:
     """Sample Algorithm 2 on the coupled coins, against its exact law on fresh ones."""
     at, n = runs.at, runs.first.n
     coins = HeightCoins(at.stream.m, RandomCoins(rng))
-    outputs = (algorithms.algorithm2(at.stream.items, at.thresh, coins, ignore) for _ in range(n))
-    wrong = sum(output not in at.in_range for output in outputs)
+    wrong = sum(
+        run(algorithms.algorithm2, at.thresh, at.stream.items, coins).wrong(at) for _ in range(n)
+    )
     chance = runs.law("2").out_of_range(at.stream.F0, at.epsilon)
     return runs.judge("coupling").equal("Pr[Error₂] when coupled = exact value", wrong, n, chance)

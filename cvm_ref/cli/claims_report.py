@@ -53,6 +53,8 @@ def relation_text(check: Check) -> str:
 
 
 def comparison(check: Check) -> str:
+    if check.samples and check.interval is None:  # What must never happen.
+        return f"{round(check.value * check.samples):,} in {check.samples:,}"
     return f"{number_text(check.value)} {relation_text(check)} {number_text(check.bound)}"
 
 

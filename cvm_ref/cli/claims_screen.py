@@ -1,5 +1,6 @@
 """The report of `cvm-ref claims` in words, for a reader who has seen the paper once."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
@@ -10,13 +11,15 @@ from rich.console import Console
 from rich.text import Text
 
 from cvm_ref.claims import Check, Report, bad, claim3, claim4, claim5, claim6, coupling, theorem2
-from cvm_ref.claims.check import CLAIMS, Status
+from cvm_ref.claims.check import CLAIMS, SIMULATOR, SUMS, TRANSCRIPTION, Status
 from cvm_ref.claims.suite.run import Run
 from cvm_ref.cli.claims_report import comparison, computed, how, number_text, place, thresh_text
 from cvm_ref.common.printable import as_text
 
 _WIDTH: Final = 80
 _FOUND, _BOUND = 46, 67  # The columns at which a row's two numbers begin.
+_FORMULA: Final = re.compile(r" [=≤] |\[\S+, ")  # No line ends inside one.
+_GLUE: Final = "\ue000"  # Of private use, so `as_text` lets none through.
 _STYLES: Final[dict[Status, str]] = {
     "holds": "green",
     "violated": "bold red",
@@ -44,7 +47,7 @@ _STORIES: Final = {
         {claim5.EVERY_SUBSET, claim5.PAIRS},
     ),
     "coupling": _Story(
-        "On shared coins its sample X equals Y_k after every step, where p = 1/2^k.",
+        "On shared coins, X equals Y_k after every step, where p = 1/2^k.",
         {coupling.BY_HEIGHT, coupling.SAME_SETS},
     ),
     "bad": _Story(
@@ -119,7 +122,7 @@ class Screen:
             self._say(f"--all lists each check, and {refuted} misprints that the theorem survives.")
         self._say(
             f"--seed {report.seed} repeats this run, whose chance of a false alarm is at most "
-            f"{number_text(report.false_alarm_rate)}."
+            f"{report.false_alarm_rate:.3g}.".replace("e-0", "e-")
         )
         self._say(
             "Tests are not proof. The proof is in Coq: `python -m proofs` in the source tree."
@@ -162,9 +165,9 @@ class Screen:
         self._console.print(line)
 
     def _say(self, words: str, style: str = "", *, indent: int = 0) -> None:
-        for line in Text(words.strip(), style).wrap(self._console, max(self._width - indent, 10)):
-            line.rstrip()
-            self._console.print(Text(" " * indent) + line)
+        glued = Text(_FORMULA.sub(lambda match: match[0].replace(" ", _GLUE), words))
+        for line in glued.wrap(self._console, max(self._width - indent, 20)):
+            self._console.print(Text(" " * indent + line.plain.replace(_GLUE, " ").rstrip(), style))
 
 
 def _highlights(checks: Sequence[Check]) -> list[Check]:
@@ -242,7 +245,7 @@ def _tally(checks: Iterable[Check], *, explained: bool = False) -> Text:
 
 
 def _details(check: Check) -> str:
-    parts = [f"{how(check)}: {check.engine}"]
+    parts = [how(check), "" if check.engine in (SIMULATOR, SUMS, TRANSCRIPTION) else check.engine]
     if check.sweep and check.thresh is not None:
         parts.append(f"T = {check.thresh}")
     if check.epsilon is not None:

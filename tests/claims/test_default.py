@@ -11,6 +11,7 @@ from cvm_ref.claims.check import CLAIMS
 from cvm_ref.claims.suite.run import Run
 from cvm_ref.cli.claims_report import as_json
 from cvm_ref.cli.claims_screen import Screen
+from cvm_ref.cli.plots.claims import claim_figure
 
 
 @pytest.fixture(scope="module")
@@ -116,6 +117,15 @@ def test_the_three_subjects_are_counted_apart(finished, report):
         "exact sums"
     }
     assert {check["engine"] for check in checks if check["subject"] == "simulator"} == {"simulator"}
+
+
+@pytest.mark.parametrize("claim", CLAIMS)
+def test_each_figure_has_a_row_for_every_check(report, claim):
+    (axes,) = claim_figure(claim, report.checks).axes
+    assert len(axes.get_yticks()) == sum(check.claim == claim for check in report.checks)
+    for heading in axes.texts:  # Measuring a text parses its mathematics.
+        assert heading.get_window_extent().width > 0
+        assert not re.search(r"[_^]", re.sub(r"\$.*?\$", "", heading.get_text()))
 
 
 def test_both_screens_fit_80_columns_and_all_lists_every_check(finished, report):

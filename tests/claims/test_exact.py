@@ -38,6 +38,15 @@ def test_known_events(known):
         "error_2": second.pr(lambda state: state.wrong(at)),
         "bad_2": bad.probability(at, second),
     } == {key: Fraction(known[key]) for key in ("fail", "error_and_not_fail", "error_2", "bad_2")}
+    assert bad.on_paper(at) == Fraction(known["bad_2"])
+
+
+@pytest.mark.parametrize("thresh", [1, 2, 3, 5])
+def test_bad_has_the_same_chance_on_paper_as_in_the_shipped_code(thresh):
+    at = Setting(Stream.spelled((0, 1, 0, 2, 3, 1)), thresh, HALF)
+    assert bad.on_paper(at) == bad.probability(
+        at, states.laws_at(thresh)(at.stream.items).second[-1]
+    )
 
 
 @pytest.mark.parametrize("algorithm", [algorithms.algorithm1, algorithms.algorithm2])

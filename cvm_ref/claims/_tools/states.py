@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Final, Generic, NamedTuple
+from typing import Final, Generic, NamedTuple, ParamSpec
 
 from cvm_ref.claims._tools.setting import Setting
 from cvm_ref.laws.merge import Merger
@@ -15,6 +15,7 @@ from cvm_ref.paper.types import FAIL, Fail, Item, OrderedSet, level
 from cvm_ref.relatives import Halving
 
 EVERY_PATH_UP_TO: Final = 5  # Longer streams merge states.
+P = ParamSpec("P")
 
 
 class State(NamedTuple):
@@ -81,6 +82,11 @@ def laws_at(thresh: int) -> Callable[[tuple[int, ...]], Laws]:
     )
 
 
+def bare(algorithm: Callable[P, H]) -> Callable[P, H]:
+    """The function without its contracts, which cost as much as a whole run on a short stream."""
+    return getattr(algorithm, "__wrapped__", algorithm)
+
+
 def run(algorithm: Halving, thresh: int, stream: Sequence[Item], coins: Coins) -> State:
     rates, held = [Fraction(1)], OrderedSet()
 
@@ -89,7 +95,7 @@ def run(algorithm: Halving, thresh: int, stream: Sequence[Item], coins: Coins) -
         rates.append(p)
         held = X
 
-    output = algorithm(stream, thresh, coins, watch)
+    output = bare(algorithm)(stream, thresh, coins, watch)
     if output is FAIL:
         return State(FAIL, 0, frozenset(), fired=len(rates) == len(stream))
     fired = len(rates) > 1 and rates[-1] != rates[-2]

@@ -77,10 +77,11 @@ def built_in(sampler: Sampler, epsilon: Fraction, delta: Fraction, thresh: int |
         # The bounds on Fail and Bad₂ grow with m, and are below 1 where these happen only on
         # streams as short as the first two.
         plan.every_bound += [
-            sampler.transcribed(Setting(_example(kind, 40, 30), 8, HALF), 1000),
-            sampler.simulated(Setting(_example(kind, 250, 150), 12, HALF), 8000),
+            sampler.transcribed(Setting(_with_distinct(kind, 30, m=40), 8, HALF), 1000),
+            sampler.simulated(Setting(_with_distinct(kind, 150, m=250), 12, HALF), 8000),
         ]
-        plan.failing.append(sampler.simulated(Setting(_example(kind, 400, 200), 4, HALF), 8000))
+        at = Setting(_with_distinct(kind, 200, m=400), 4, HALF)
+        plan.failing.append(sampler.simulated(at, 8000))
         plan.error_bounds.append(sampler.simulated(Setting(long, 64, _QUARTER), trials))
     medium = _example("no repeats", _TRANSCRIBED_ITEMS)
     plan.add_full_size(sampler, medium, thresh or threshold(epsilon, delta, medium.m), epsilon)
@@ -145,8 +146,9 @@ def _add_any_thresh(plan: Plan, runs: Runs) -> None:
         plan.failing.append(runs)
 
 
+def _with_distinct(kind: str, distinct: int, m: int) -> Stream:
+    return _example(kind, distinct if kind == "no repeats" else m, distinct)
+
+
 def _example(kind: str, m: int, distinct: int = 0) -> Stream:
-    """With no repeats, a stream has `distinct` items if that is small, so that ℓ is the same."""
-    if kind == "no repeats" and 0 < distinct < 1000:
-        m = distinct
     return Stream(f"{m:,} {_NAMES.get(kind, f'{kind} items')}", example(kind, m, distinct))

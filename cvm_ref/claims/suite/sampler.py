@@ -20,7 +20,8 @@ from cvm_ref.simulate import simulate
 _TRIALS: Final = 20_000
 _FEWEST_TRIALS: Final = 100
 # Budgets count work and not time, so that a seed repeats a run.
-_SIMULATED_WORK: Final = 2 * 10**8  # Items admitted in all trials; 10^8 take a second or two.
+_WORK: Final = 10**8  # Items admitted in all simulated trials, which takes a second or two.
+_LINE_1_WORK: Final = 3 * _WORK
 _TRANSCRIBED_WORK: Final = 10**6  # Trials times m.
 _STEPS: Final = 10_000  # For a comparison step by step.
 _ITEMS: Final = 32_000  # For Claim 5, whose rarest event has probability 1/16 in a group of four.
@@ -89,4 +90,5 @@ def _affordable(at: Setting, algorithm: str) -> int:
     admitted = float(np.minimum(1, T / at.stream.seen).sum())
     if algorithm == "2":  # A buffer that has passed thresh is never thinned again.
         admitted += 12 * at.stream.m * 0.5**T
-    return max(_FEWEST_TRIALS, min(_useful(at, algorithm), int(_SIMULATED_WORK / admitted)))
+    work = _WORK if at.delta is None else _LINE_1_WORK
+    return max(_FEWEST_TRIALS, min(_useful(at, algorithm), int(work / admitted)))

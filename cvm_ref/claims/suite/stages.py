@@ -21,8 +21,7 @@ def _claim3(plan: Plan, sampler: Sampler) -> Iterator[Check]:
     for runs in plan.failing:
         if runs.engine == SIMULATOR and runs.at.samples:
             yield claim3.firings(runs)
-    for runs in plan.failing + plan.error_bounds:
-        yield from claim3.without_repeats(runs)
+            yield from claim3.without_repeats(runs)
     yield from map(claim3.sampled, plan.every_bound + plan.line_1)
 
 
@@ -64,8 +63,9 @@ def _claim6(plan: Plan, _: Sampler) -> Iterator[Check]:
 
 def _theorem2(plan: Plan, sampler: Sampler) -> Iterator[Check]:
     yield from map(theorem2.known, plan.known)
-    for runs in plan.failing + plan.error_bounds:
-        yield from theorem2.without_repeats(runs)
+    for runs in dict.fromkeys(plan.failing + plan.every_bound + plan.error_bounds):
+        if runs.engine == SIMULATOR:
+            yield from theorem2.without_repeats(runs)
     yield from map(theorem2.sampled, plan.every_bound + plan.error_bounds + plan.line_1)
     for runs in plan.full_size:
         yield theorem2.sampled(runs)

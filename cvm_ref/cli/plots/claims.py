@@ -1,5 +1,6 @@
 """One figure for each claim: every check's value against its bound."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
@@ -24,6 +25,16 @@ def figures(report: Report) -> Drawings:
     return {f"claim-{claim}": partial(claim_figure, claim, report.checks) for claim in CLAIMS}
 
 
+def _with_scripts(statement: str) -> str:
+    """2^-T and Y_k with their exponents raised and their indices lowered."""
+
+    def script(match: re.Match[str]) -> str:
+        inner = (match[2] or match[3]).replace("²", "^2").replace("F0", "F_0")
+        return f"${match[1]}{{{inner}}}$".replace("log ", r"\log ")
+
+    return re.sub(r"([_^])(?:\(((?:[^()]|\([^()]*\))*)\)|(-?\w))", script, statement)
+
+
 def claim_figure(claim: str, checks: Sequence[Check]) -> Figure:
     groups: dict[tuple[str, str], list[Check]] = {}
     for check in checks:
@@ -43,9 +54,9 @@ def claim_figure(claim: str, checks: Sequence[Check]) -> Figure:
 
     y = 0
     for (method, statement), group in groups.items():
-        heading = f"{method}:  {statement}"
+        heading = f"{method}:  {_with_scripts(statement)}"
         axes.axhspan(y - 0.5, y + 0.5, color="#eeeeee", zorder=2)
-        axes.text(0.01, y, heading, transform=across, va="center", size=9, parse_math=False)
+        axes.text(0.01, y, heading, transform=across, va="center", size=9)
         for check in group:
             y += 1
             colour = _COLOURS[check.status]
