@@ -240,7 +240,10 @@ class Function:
                 return [head, *self.block(body, scope, scope)[0], ") ;;"], scope
             case ast.For(target, over, body, []):
                 term, inner = scope.typed(over, *MEMBERS), scope
-                if len(names := names_in(target)) == len(MEMBERS[term.type]):
+                names = names_in(
+                    target.elts if isinstance(target, ast.Tuple) and target.elts[1:] else [target]
+                )
+                if len(names) == len(MEMBERS[term.type]):
                     for name, type in zip(names, MEMBERS[term.type], strict=True):
                         inner = inner.plus(node, name, type)
                     head = f"{term.prefix()}'{state} <~ for_each {term.coq} {state}"
@@ -266,7 +269,7 @@ class Function:
             case [ast.Subscript(ast.Name() as Y, ast.Name() as k)], [Term("Set", X, first)]:
                 coq = f"(put {scope.typed(Y, 'Levels').coq} {scope.typed(k, 'Int').coq} {X})"
                 targets, terms = [Y], [Term("Levels", coq, first)]
-        names, held = names_in(ast.Tuple(targets)), ""
+        names, held = names_in(targets), ""
         for name, term in zip(names, terms, strict=True):
             if name not in scope.state:
                 scope = replace(scope.plus(node, name, term.type), state=(*scope.state, name))
@@ -283,13 +286,11 @@ def together(parts: Sequence[str]) -> str:
     return f"({', '.join(parts)})" if len(parts) > 1 else "".join(parts) or "tt"
 
 
-def names_in(target: ast.expr) -> list[str]:
-    match target:
-        case ast.Name(name):
-            return [name]
-        case ast.Tuple(parts) if parts and all(isinstance(part, ast.Name) for part in parts):
-            return [ast.unparse(part) for part in parts]
-    raise RefusedError(target, "there is no rule for assigning to")
+def names_in(targets: list[ast.expr]) -> list[str]:
+    for target in targets:
+        if not isinstance(target, ast.Name):
+            raise RefusedError(target, "there is no rule for assigning to")
+    return [ast.unparse(target) for target in targets]
 
 
 def unshared(node: ast.expr, scope: Scope) -> Term:

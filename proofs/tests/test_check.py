@@ -1,0 +1,84 @@
+"""`python -m proofs` passes on what is shipped, and fails on each kind of fault."""
+
+import shutil
+import subprocess
+from contextlib import nullcontext
+from dataclasses import replace
+
+import pytest
+
+from proofs import __main__ as command
+from proofs.check import AXIOMS, COQ, SHIPPED, NotProvedError, statements
+
+PROOF = "Theorem claim_3 : Claim_3. Proof. exact Claims.claim_3. Qed."
+WEAKER = "Definition Claim_3 := Fact_2_1. Theorem claim_3 : Claim_3. Proof. exact fact_2_1. Qed."
+# An axiom that no search of the text would find.
+HIDDEN = "Context (given : Claim_3). Theorem claim_3 : Claim_3. Proof. exact given. Qed."
+
+
+def test_every_statement_is_proved(theorems):
+    assert theorems == {name: list(AXIOMS) for name in statements()}
+    assert {"Theorem_2", "Claim_5", "Coupling", "Repair"} <= theorems.keys()
+    assert all(each.words for each in statements().values())
+    assert all(name in command.report(theorems) for name in [*theorems, *AXIOMS])
+
+
+@pytest.mark.parametrize(
+    ("fault", "why"),
+    [
+        ("Theorem claim_3 : Claim_3. Admitted.", "`Admitted` is not allowed"),
+        (f"Axiom unused : False. {PROOF}", "`Axiom` is not allowed"),
+        (HIDDEN, "the proofs assume .*given"),
+        (WEAKER, "Audit.v: Claim_3"),
+    ],
+)
+def test_a_fault_in_the_proofs_is_caught(fault, why, prover, tmp_path, monkeypatch):
+    file = shutil.copytree(COQ, tmp_path / "coq") / "Theorems.v"
+    file.write_text(file.read_text("utf-8").replace(PROOF, fault), "utf-8")
+    monkeypatch.setattr(prover, "folder", file.parent)
+    monkeypatch.setattr(command, "Prover", lambda: nullcontext(prover))
+    with pytest.raises(SystemExit, match=f"not proved: .*{why}"):
+        command.main([])
+
+
+def test_another_half_fails_the_tie(prover):
+    third = replace(SHIPPED, coins=SHIPPED.coins.replace("Fraction(1, 2)", "Fraction(1, 3)"))
+    with pytest.raises(NotProvedError, match="Proofs/Tie"):
+        prover.check(third)
+
+
+def test_other_ways_to_write_the_same_pass_the_tie(prover):
+    source = SHIPPED.algorithms
+    for old, new in [
+        ("a_i", "item"),
+        ("len(X) == thresh", "not thresh != len(X)"),
+        ("p / 2", "p * HALF"),
+        ("drop(x, HALF)", "drop(x, Fraction(2, 4))"),
+        ("m + 1", "1 + m"),
+        ("k <= first_zero_index(r)", "first_zero_index(r) + 1 > k"),
+    ]:
+        assert old in source
+        source = source.replace(old, new)
+    prover.check(replace(SHIPPED, algorithms=source), only="Tie")
+
+
+@pytest.mark.parametrize(
+    ("user", "programs", "status", "says"),
+    [
+        (1000, "coqc apt-get sudo", 0, ""),
+        (0, "apt-get sudo", 0, "apt-get update -qq\napt-get install"),
+        (1000, "apt-get sudo", 0, "sudo apt-get update -qq\nsudo env"),
+        (1000, "apt-get", 1, "Coq is not installed, and installing it needs root"),
+        (0, "", 1, "Coq is not installed, and there is no apt-get"),
+    ],
+)
+def test_install_coq(user, programs, status, says, tmp_path):
+    scripts = {name: f'echo {name} "$@"' for name in programs.split()} | {"id": f"echo {user}"}
+    for name, script in scripts.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    (tmp_path / "env").symlink_to(shutil.which("env"))
+    script, path = COQ.parent / "install-coq", {"PATH": str(tmp_path)}
+    done = subprocess.run(script, env=path, capture_output=True, text=True)
+    said = done.stdout + done.stderr
+    assert (done.returncode, said[: len(says) or None]) == (status, says)
