@@ -136,7 +136,7 @@ def test_a_matplotlibrc_that_is_no_text_is_refused_at_once():
 
 
 CTRL_C = """
-import signal, sys
+import signal, sys, threading, time
 
 def press():
     signal.raise_signal(signal.SIGINT)
@@ -149,6 +149,14 @@ def in_an_extension():
         press()
     except KeyboardInterrupt:
         raise ImportError from None
+
+def in_a_write():
+    def watch(main):
+        while sys._current_frames()[main].f_code.co_qualname != "_Writer.write":
+            time.sleep(0.01)
+        signal.pthread_kill(main, signal.SIGINT)
+
+    threading.Thread(target=watch, args=[threading.get_ident()], daemon=True).start()
 
 once = [{}]
 sys.addaudithook(lambda event, on: event == "import" and on[0] == {!r} and once and once.pop()())
@@ -170,6 +178,16 @@ def test_ctrl_c_during_an_import(how, module):
     reader, writer = os.pipe()
     with os.fdopen(reader), os.fdopen(writer):
         assert finish(start(line, first=CTRL_C.format(how, module), stdin=reader)) == INTERRUPTED
+
+
+def test_ctrl_c_does_not_wait_for_a_reader_that_has_stalled():
+    reader, writer = os.pipe()
+    with os.fdopen(reader), os.fdopen(writer):
+        os.set_blocking(writer, False)
+        os.write(writer, bytes(1 << 22))  # As much as fits.
+        os.set_blocking(writer, True)
+        first = CTRL_C.format("in_a_write", "typer")
+        assert finish(start(LINES[0], first=first, stdout=writer)) == INTERRUPTED
 
 
 def test_ctrl_c_after_the_work_is_too_late():
