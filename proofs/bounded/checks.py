@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 from random import Random
 from types import SimpleNamespace
-from typing import Any, cast
+from typing import cast
 
-from cvm_ref.paper import coins, contracts, thresh, types
+from cvm_ref.paper import coins, contracts, types
 
 NUMERATOR = 3
 
@@ -16,22 +17,17 @@ class Anything(ABC):
     """The source of a check's inputs."""
 
     @abstractmethod
-    def value(self, kind: type) -> Any:
-        """A new symbolic value."""
+    def either(self) -> bool:
+        """True on one path and False on another."""
 
     @abstractmethod
-    def assume(self, condition: bool) -> None:
-        """Leave out the inputs for which this is false."""
-
-    def at_least(self, least: int) -> int:
-        value: int = self.value(int)
-        self.assume(value >= least)
-        return value
+    def integer(self, least: int, most: int | None = None) -> int:
+        """A new symbolic integer."""
 
     def between(self, least: int, most: int) -> int:
         """A plain int, on a path of its own for each value."""
         for value in range(least, most):
-            if self.value(bool):
+            if self.either():
                 return value
         return most
 
@@ -43,22 +39,33 @@ class Anything(ABC):
         return items
 
 
+class _Bit:
+    """A bit that is decided when it is first compared, so that one nobody reads forks nothing."""
+
+    def __init__(self, either: Callable[[], bool]) -> None:
+        self._value = cache(either)
+
+    def __eq__(self, other: object) -> bool:
+        return self._value() == other
+
+    def __bool__(self) -> bool:
+        return self._value()
+
+
 class _AnyCoins(coins.Coins):
     def __init__(self, anything: Anything) -> None:
         self._anything = anything
 
     def toss(self, p: Fraction) -> bool:
-        return p.denominator == 1 or self._anything.value(bool)
+        return p.denominator == 1 or self._anything.either()
 
     def bit(self) -> int:
-        bit: int = self._anything.value(bool) + 0  # `int()` would fork on bits that nobody reads.
-        return bit
+        return cast(int, _Bit(self._anything.either))
 
 
-def halving(name: str, longest: int, roomy: bool, anything: Anything) -> None:
-    """Half of the paths have thresh 1. In the other half thresh is symbolic, with no bound."""
+def halving(name: str, longest: int, anything: Anything) -> None:
     stream = anything.stream(anything.between(0, longest))
-    thresh = anything.at_least(2) if roomy else 1
+    thresh = anything.integer(2) if anything.either() else 1  # A plain 1 halves the solver's work.
     getattr(contracts, name)(stream, thresh, _AnyCoins(anything))
 
 
@@ -76,7 +83,7 @@ def ordered_set(largest: int, anything: Anything) -> None:
     """From any contents, one operation does to an OrderedSet what it does to a set."""
     items = anything.stream(anything.between(0, largest))
     ours, model = types.OrderedSet(item for item in items), set(items)
-    item, verb = anything.between(0, len(model)), "add" if anything.value(bool) else "discard"
+    item, verb = anything.between(0, len(model)), "add" if anything.either() else "discard"
     for _ in range(2):
         assert len(ours) == len(model)
         assert sorted(cast(list[int], list(ours))) == sorted(model)
@@ -86,8 +93,8 @@ def ordered_set(largest: int, anything: Anything) -> None:
 
 def tosses(deepest: int, anything: Anything) -> None:
     """Of the 2^k equally likely draws, exactly one says yes."""
-    k, draw = anything.between(0, deepest), anything.at_least(0)
-    anything.assume(draw < 2**k)
+    k = anything.between(0, deepest)
+    draw = anything.integer(0, 2**k - 1)
     asked: list[int] = []
 
     def getrandbits(bits: int) -> int:
@@ -97,7 +104,7 @@ def tosses(deepest: int, anything: Anything) -> None:
     source = coins.RandomCoins(cast(Random, SimpleNamespace(getrandbits=getrandbits)))
     p = Fraction(1, 2**k)
     assert source.admit("item", p) == source.drop("item", p) == (draw == 0)
-    assert source.bit() == draw
+    assert source.bit() is draw
     assert asked == [k, k, 1]
     assert types.level(p) == k
 
@@ -106,15 +113,3 @@ def powers_of_half(largest: int, anything: Anything) -> None:
     p = Fraction(anything.between(0, NUMERATOR), anything.between(1, largest))
     powers = [Fraction(1, 2**k) for k in range(largest.bit_length())]
     assert contracts.is_power_of_half(p) == (p in powers)
-
-
-def line_1(longest: int, anything: Anything) -> None:
-    """T = ⌈(a/b)·log x⌉ exactly when 2^(b(T−1)) < x^a ≤ 2^(bT), which needs no logarithm."""
-    epsilon, delta = (Fraction(anything.between(1, 3), 4) for _ in range(2))
-    m = anything.between(1, longest)
-    T = thresh.threshold(epsilon, delta, m)
-    a, b = (12 / epsilon**2).as_integer_ratio()
-    assert 2 ** (b * (T - 1)) < (8 * m / delta) ** a <= 2 ** (b * T)
-
-
-Check = Callable[[Anything], None]

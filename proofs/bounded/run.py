@@ -1,23 +1,21 @@
 """Runs one check under CrossHair, in a process of its own, and prints the answer as JSON.
 
-    python -m proofs.bounded.run NAME [--part N] [--plant MODULE OLD NEW]
+    python -m proofs.bounded.run NAME [--plant MODULE OLD NEW]
 
-Importing CrossHair switches icontract off for the whole process, so no test may import it.
-CrossHair's own reading of icontract skips any path on which a *called* function breaks its
-postcondition, and can still report "Confirmed". So icontract is switched back on here, and a broken
-contract is an exception like any other.
+Importing CrossHair switches icontract off for the whole process, so no test may import it. Its own
+reading of icontract skips any path on which a *called* function breaks its postcondition, so
+icontract is switched back on here, and a broken contract is an exception like any other.
 """
-
-# mypy: allow-untyped-calls
 
 import argparse
 import json
 import linecache
+import operator
 import sys
 from collections.abc import Callable
+from functools import cache, partialmethod
 from importlib import import_module
 from inspect import getsource
-from typing import Any
 
 from icontract import _checkers
 
@@ -25,35 +23,55 @@ from proofs.bounded import CHECKS
 from proofs.bounded.checks import Anything
 
 _SWITCHED_OFF = ("_assert_invariant", "_assert_preconditions", "_assert_postconditions")
+_enforcers = {name: getattr(_checkers, name) for name in _SWITCHED_OFF}
+
+from crosshair import IgnoreAttempt, NoTracing, core_and_libs, smt  # noqa: E402
+from crosshair.options import AnalysisKind, AnalysisOptionSet  # noqa: E402
+from crosshair.statespace import context_statespace  # noqa: E402
+
+vars(_checkers).update(_enforcers)
+
+
+class _Integer:
+    """A symbolic integer that can only be compared. Any other use raises, and fails the check.
+
+    So all else runs as plain Python, which is several times as fast as under CrossHair's tracer.
+    """
+
+    def __init__(self) -> None:
+        space = context_statespace()
+        value = smt.const(f"v{space.uniq()}", smt.int_sort)
+        self._decide = cache(lambda relation, other: space.smt_fork(relation(value, other)))
+
+    def _compare(self, relation: Callable[[object, int], object], other: int = 0) -> bool:
+        return self._decide(relation, operator.index(other))
+
+    __eq__, __ne__ = partialmethod(_compare, operator.eq), partialmethod(_compare, operator.ne)
+    __lt__, __le__ = partialmethod(_compare, operator.lt), partialmethod(_compare, operator.le)
+    __gt__, __ge__ = partialmethod(_compare, operator.gt), partialmethod(_compare, operator.ge)
+    __bool__ = __ne__
+
+
+class _Symbolic(Anything):
+    def either(self) -> bool:
+        return context_statespace().smt_fork()
+
+    def integer(self, least: int, most: int | None = None) -> int:
+        value = _Integer()
+        if value < least or (most is not None and value > most):
+            raise IgnoreAttempt
+        return value
 
 
 def confirm(check: Callable[[Anything], None], seconds: float) -> dict[str, object]:
     """CrossHair's message, after at most `seconds` of CPU time."""
-    enforcers = {name: getattr(_checkers, name) for name in _SWITCHED_OFF}
-    from crosshair import IgnoreAttempt, NoTracing, core_and_libs, enforce
-    from crosshair.options import AnalysisKind, AnalysisOptionSet
-    from crosshair.statespace import context_statespace
-
-    vars(_checkers).update(enforcers)
-    enforce._FILE_SUFFIXES_WITHOUT_ENFORCEMENT = ("",)  # Every file: CrossHair reads no contract.
     finished = 0
-
-    class Symbolic(Anything):
-        def value(self, kind: type) -> Any:
-            with NoTracing():
-                return core_and_libs.proxy_for_type(kind, f"v{context_statespace().uniq()}")
-
-        def assume(self, condition: bool) -> None:
-            if not condition:
-                raise IgnoreAttempt
 
     def harness() -> None:
         """post: True"""
         nonlocal finished
-        with NoTracing():  # Or icontract would keep a symbolic set from one path to the next.
-            _checkers._IN_PROGRESS.set(set())
-        check(Symbolic())
         with NoTracing():
+            check(_Symbolic())
             finished += 1
 
     options = AnalysisOptionSet(
@@ -80,15 +98,12 @@ def plant(module_name: str, old: str, new: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m proofs.bounded.run")
     parser.add_argument("name", choices=CHECKS)
-    parser.add_argument("--part", type=int, default=0, help="which of the check's cases to run")
     parser.add_argument("--seconds", type=float, default=600, help="the limit on CPU time")
     parser.add_argument("--plant", nargs=3, metavar=("MODULE", "OLD", "NEW"), help="a fault")
     arguments = parser.parse_args()
-    if arguments.part not in range(parts := len(CHECKS[arguments.name].parts)):
-        parser.error(f"--part must be from 0 to {parts - 1} for {arguments.name}")
     if arguments.plant:
         plant(*arguments.plant)
-    answer = confirm(CHECKS[arguments.name].parts[arguments.part], arguments.seconds)
+    answer = confirm(CHECKS[arguments.name].run, arguments.seconds)
     print(json.dumps(answer))
     sys.exit(answer["message"] != "Confirmed over all paths.")
 

@@ -17,9 +17,9 @@ from tests.support import ROOT
 CONFIRMED = "Confirmed over all paths."
 
 
-def crosshair(*arguments):
+def crosshair(name, *options):
     # The limit is on CPU time, and is inside the child.
-    command = [sys.executable, "-m", "proofs.bounded.run", *map(str, arguments)]
+    command = [sys.executable, "-m", "proofs.bounded.run", name, *options]
     child = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert child.stdout, child.stderr
     answer = json.loads(child.stdout)
@@ -27,24 +27,22 @@ def crosshair(*arguments):
     return answer
 
 
-def coin_paths(algorithm, part):
-    """Counted without CrossHair. Every thresh above F0 acts alike, and makes one path."""
+def coin_paths(algorithm):
+    """Counted without CrossHair. Every thresh above F0 and above 1 acts alike, in one path."""
     return sum(
         sum(1 for _ in every_path(partial(algorithm, stream, thresh, watch=ignore)))
         for stream in {(), *up_to_renaming(ITEMS)}
-        for thresh in (range(2, max(len(set(stream)), 1) + 2) if part else [1])
+        for thresh in range(1, max(len(set(stream)), 1) + 2)
     )
 
 
-@pytest.mark.parametrize(
-    ("name", "part"), [(name, part) for name in CHECKS for part in range(len(CHECKS[name].parts))]
-)
-def test_confirmed(name, part):
-    answer = crosshair(name, "--part", part)
+@pytest.mark.parametrize("name", CHECKS)
+def test_confirmed(name):
+    answer = crosshair(name)
     assert answer["message"] == CONFIRMED
     assert answer["paths"] > 1
     if name in ("contracts-1", "contracts-2"):
-        assert answer["paths"] == coin_paths(getattr(algorithms, f"algorithm{name[-1]}"), part)
+        assert answer["paths"] == coin_paths(getattr(algorithms, f"algorithm{name[-1]}"))
 
 
 FAULTS = {
@@ -56,7 +54,6 @@ FAULTS = {
     "ordered-set": ("types", "self.pop(item, None)", "pass", "AssertionError"),
     "tosses": ("coins", "draw < numerator", "draw <= numerator", "AssertionError"),
     "powers-of-half": ("contracts", "p.numerator == 1 and ", "", "AssertionError"),
-    "threshold": ("thresh", "_ln_bounds(Fraction(2)", "_ln_bounds(Fraction(3)", "Error"),
 }
 
 
@@ -67,7 +64,7 @@ def test_a_planted_fault_is_caught(name):
 
 
 def test_running_out_of_time_is_a_failure():
-    assert crosshair("contracts-2", "--seconds", 0.2)["message"] == "Not confirmed."
+    assert crosshair("contracts-2", "--seconds", "0.1")["message"] == "Not confirmed."
 
 
 def test_crosshair_stays_out_of_this_process():

@@ -52,9 +52,11 @@ def is_chernoff(T, epsilon, delta, m):
 
 
 def hard_cases():
-    """Where the logarithm is an integer, or nearer to one than floats or 30 digits can tell."""
+    """Short streams, and logarithms at an integer or nearer to one than 30 digits can tell."""
     for twentieths, power, off in product(range(3, 20), [11, 200], [-1, 0, 1]):
         yield f"0.{5 * twentieths}", "0.5", 2**power + off
+    quarters = "0.25", "0.5", "0.75"
+    yield from product(quarters, quarters, range(1, 5))
     yield "0.3", "0.1", 10 << 20
     yield "0.5", "0.3", 3 << 70
     for T, off in product([240, 901], [0, 1]):
