@@ -1,29 +1,42 @@
-"""Each step of the proof of Theorem 2, and how far a machine has checked it.
+"""Each step of the proof of Theorem 2, each file that it concerns, and how far they are checked.
 
-`python -m proofs.ledger [CLAIM]` prints it.
+`python -m proofs.ledger [CLAIM]` checks the proofs, if Coq is installed, and prints the ledger.
 """
 
 import argparse
+import re
+import shutil
+import sys
 import textwrap
+import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 from functools import cache
-from math import inf
+from pathlib import Path
 
-from cvm_ref.claims import _claim5, _exact_checks
 from cvm_ref.claims.check import CLAIMS, Check
-from cvm_ref.common import limits
-from proofs.assumptions import ASSUMPTIONS
+from cvm_ref.claims.suite import exact
 from proofs.bounded import CHECKS
-from proofs.obligations import OBLIGATIONS
-from proofs.solve import Verdict, discharge
-from proofs.translator.source import SHIPPED, Code
+from proofs.check import (
+    COQ,
+    NO_COQ,
+    SHIPPED,
+    NotProvedError,
+    Prover,
+    Source,
+    Statement,
+    generated,
+    statements,
+)
 
-SHARED = "shared"  # In place of a claim: what all of them rest on.
-TITLES = {key: f"{name}: {says}" for key, (name, says) in CLAIMS.items()}
-TITLES[SHARED] = "What every claim rests on"
+TITLES = {key: f"{name}: {says}" for key, (name, says) in CLAIMS.items()} | {
+    "beyond": "Past the paper",
+    "shared": "What every claim rests on",
+    "files": "The status of each file",
+}
+WRITTEN = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 _SAMPLE = 4  # Streams this short show which links `cvm-ref claims` compares.
 
 
@@ -31,11 +44,8 @@ class Status(StrEnum):
     PROVED = "proved for all inputs"
     BOUNDED = "checked up to a bound"
     EXACT = "exact on listed streams"
+    TESTED = "tested"
     ASSUMED = "assumed"
-
-
-class NotProvedError(Exception):
-    """A check that the ledger would list does not pass."""
 
 
 @dataclass(frozen=True)
@@ -43,89 +53,88 @@ class Row:
     name: str
     statement: str  # Plain text, but for `code` in backticks.
     status: Status
-    evidence: str  # The solver, the bound, the streams, or what tests the assumption.
+    evidence: str  # The Coq file, the bound, the streams, or the tests.
 
 
-def rows(claim: str, code: Code = SHIPPED) -> list[Row]:
-    """The rows of "3", "4", "5", "coupling", "bad", "6", "theorem2" or "shared".
-
-    A row says "proved" only once its obligation has been discharged, here and now.
-    """
+def rows(claim: str, code: Source = SHIPPED) -> list[Row]:
+    """The rows under one key of `TITLES`. This needs no Coq, and does not check the proofs."""
     if claim not in TITLES:
         raise ValueError(f"the claim must be one of {', '.join(TITLES)}, not {claim!r}")
-
-    def belongs(claims: tuple[str, ...]) -> bool:
-        return claim in (claims or (SHARED,))
-
-    # Obligations lean on one another's conclusions, so one failure withdraws them all.
-    _discharge_all(code)
+    stated, listed = _theorems(code, COQ), WRITTEN["statements"]
+    others = [name for name in stated if not any(name in names for names in listed.values())]
     found = [
-        Row(each.name, each.statement, Status.PROVED, each.solver)
-        for each in OBLIGATIONS
-        if belongs(each.claims)
+        Row(name, stated[name].words, Status.PROVED, f"`{stated[name].file}`")
+        for name in (listed | {"beyond": others}).get(claim, [])
     ]
     found += [
         Row(name, check.statement, Status.BOUNDED, f"CrossHair: {check.bound}")
         for name, check in CHECKS.items()
-        if belongs(check.claims)
+        if claim in check.claims
     ]
     found += _exact(claim)
-    for each in ASSUMPTIONS:
-        if belongs(each.claims):
-            tested = ", ".join(f"`{name}`" for name in each.tested_by)
-            found.append(Row(each.name, each.statement, Status.ASSUMED, tested and f"see {tested}"))
+    for row in WRITTEN["row"]:
+        if claim in row["parts"]:
+            see = ", ".join(f"`{name}`" for name in row["see"])
+            status = Status[row["status"]]
+            found.append(Row(row["name"], row["statement"], status, see and f"see {see}"))
     return found
 
 
 @cache
-def _discharge_all(code: Code) -> None:
-    for obligation in OBLIGATIONS:
-        outcome = discharge(obligation, code)
-        if outcome.verdict is not Verdict.PROVED:
-            raise NotProvedError(f"{obligation.name}: {outcome.verdict.value} ({outcome.detail})")
+def _theorems(code: Source, folder: Path) -> dict[str, Statement]:
+    """The statements, once each is seen to have a theorem that is about this very source."""
+    for file, text in generated(code).items():
+        if (folder / file).read_text("utf-8") != text:
+            raise NotProvedError(file, "it is not the translation of the source")
+    theorems = re.sub(r"\(\*.*?\*\)", "", (folder / "Theorems.v").read_text("utf-8"), flags=re.S)
+    stated = statements(folder)
+    for name in [*stated, *(name for names in WRITTEN["statements"].values() for name in names)]:
+        if name not in stated or not re.search(rf"^Theorem \w+ : {name}\.", theorems, re.M):
+            raise NotProvedError(name, "it needs a statement in Spec and a theorem in Theorems.v")
+    return stated
 
 
 @cache
 def _sampled_checks() -> list[Check]:
-    return list(_exact_checks.on_every_stream(_SAMPLE, [Fraction(1, 2), Fraction(9, 10)]))
+    return list(exact.on_every_stream(_SAMPLE, [Fraction(1, 2), Fraction(9, 10)]))
 
 
 def _exact(claim: str) -> Iterator[Row]:
     checks = [check for check in _sampled_checks() if check.claim == claim]
     for check in checks:
         if check.status == "violated":
-            raise NotProvedError(f"{check.statement} is violated ({check.detail})")
+            raise NotProvedError(check.statement, f"it is violated ({check.detail})")
     if links := [check.statement for check in checks if check.status == "holds"]:
-        yield Row(f"claims-{claim}", "; ".join(links) + ".", Status.EXACT, _streams(claim))
-
-
-def _streams(claim: str) -> str:
-    furthest = min(_claim5.EXACT_UP_TO if claim == "5" else inf, limits.MAX_EXHAUSTIVE)
-    default = min(_exact_checks.DEFAULT_LENGTH, furthest)
-    text = f"`cvm-ref claims`: every stream of up to {default} items"
-    if furthest > default:
-        text += f", or {furthest} with `--exhaustive {furthest}`"
-    if claim == "coupling" and furthest > _claim5.EXACT_UP_TO:
-        text += f" (Algorithm 3's half stops at {_claim5.EXACT_UP_TO})"
-    return text
+        longest = exact.DEFAULT_LENGTH_3 if claim == "5" else exact.DEFAULT_LENGTH
+        streams = f"`cvm-ref claims`: every stream of up to {longest} items"
+        if claim == "coupling":
+            streams += f", or {exact.DEFAULT_LENGTH_3} for Algorithm 3's half"
+        yield Row(f"claims-{claim}", "; ".join(links) + ".", Status.EXACT, streams)
 
 
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m proofs.ledger", description=__doc__)
     parser.add_argument("claim", nargs="?", choices=TITLES, help="print only this claim's rows")
     chosen = parser.parse_args(arguments).claim
-    for claim in [chosen] if chosen else TITLES:
-        try:
-            found = rows(claim)
-        except NotProvedError as error:
-            raise SystemExit(f"not proved: {error}") from None
+    try:
+        parts = {claim: rows(claim) for claim in ([chosen] if chosen else TITLES)}
+        if shutil.which("coqc"):
+            print("Checking the proofs, which takes about a minute.", file=sys.stderr)
+            with Prover() as prover:
+                prover.theorems()
+        else:
+            print(f"The proofs were not checked in this run, because {NO_COQ}.\n")
+    except NotProvedError as error:
+        raise SystemExit(f"not proved: {error}") from None
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
+    for claim, found in parts.items():
         print(TITLES[claim])
         for row in found:
             lead = f"  {row.status:<25}"
-            evidence = f"{row.name}; {row.evidence}" if row.evidence else row.name
-            text = f"{row.statement} [{evidence}]".replace("`", "")
+            text = f"{row.name}: {row.statement}" + (row.evidence and f" [{row.evidence}]")
             wrapper = textwrap.TextWrapper(100, lead, " " * len(lead), break_on_hyphens=False)
-            print(wrapper.fill(text))
+            print(wrapper.fill(text.replace("`", "")))
         print()
 
 

@@ -1,42 +1,31 @@
-"""Each tagged line, the two helpers and line 1's formula, broken in every way that a rule gives.
+"""Each tagged line, the two helpers and `HALF`, broken in every way that a rule gives.
 
-`python -m proofs.mutants` prints each mutant with the first obligation that it fails.
+`python -m proofs.mutants` gives each to Coq, and prints the first proof that it fails. A proof can
+fail on correct code, so each mutant is also run, to show that it does behave differently.
 """
 
+import argparse
 import ast
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from copy import deepcopy
 from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache, partial
+from itertools import product
+from types import SimpleNamespace
 
-from proofs.obligations import OBLIGATIONS
-from proofs.solve import Verdict, discharge
-from proofs.translator.source import SHIPPED, Code
+from cvm_ref.laws.paths import every_path
+from cvm_ref.paper.coins import Coins
+from proofs.check import SHIPPED, NotProvedError, Prover, Source
 
-_COMPARISONS = {
-    ast.Eq: "==",
-    ast.NotEq: "!=",
-    ast.Lt: "<",
-    ast.LtE: "<=",
-    ast.Gt: ">",
-    ast.GtE: ">=",
-}
-_OTHER_OPERATOR = {ast.Add: "-", ast.Mult: "/", ast.Div: "*", ast.Pow: "*"}
+_COMPARISONS = "==", "!=", "<", "<=", ">", ">="
+_OTHER_OPERATOR = {ast.Add: "-", ast.Div: "*"}
 _HELPERS = {"generate_random_bits": "GenerateRandomBits", "first_zero_index": "FirstZeroIndex"}
-_OWN = {
-    "A1": "-1$|^fail$",
-    "A2": "-2$",
-    "A3": "-3$|heights",
-    "GenerateRandomBits": "random-bits",
-    "FirstZeroIndex": "first-zero",
-    "thresh": "line-1",
-}
 
-# A mutant that passes every obligation must be listed here, and must behave as the source does.
+# A mutant that passes every proof must be listed here, and must behave as the source does.
 SURVIVORS = {
-    (
-        "A1.5",
-        "len(X) >= thresh",
-    ): "Algorithm 1 never holds more than thresh items, as `space` proves",
+    ("A1.5", "len(X) >= thresh"): "X never holds more than thresh items, as `Space` says",
     ("A1.8", "len(X) >= thresh"): "line 6 leaves at most the thresh items that it found",
     ("FirstZeroIndex", "bit <= 0"): "a bit is never negative",
 }
@@ -46,46 +35,71 @@ SURVIVORS = {
 class Mutant:
     line: str  # A tag, or the name of what has none.
     old: str
-    new: str  # Empty when the statement is dropped.
-    code: Code
+    new: str  # `pass` where the statement is dropped.
+    code: Source
 
     @property
     def change(self) -> str:
-        return f"`{self.old}` → `{self.new}`" if self.new else f"`{self.old}` dropped"
+        return f"`{self.old}` " + ("dropped" if self.new == "pass" else f"→ `{self.new}`")
 
 
-@dataclass(frozen=True)
-class Fate:
-    """The first obligation that a mutant fails, and how. A survivor's verdict is PROVED."""
-
-    verdict: Verdict
-    obligation: str = ""
-    detail: str = ""
-
-
-def mutants(code: Code = SHIPPED) -> Iterator[Mutant]:
+def mutants(code: Source = SHIPPED) -> Iterator[Mutant]:
     lines = code.algorithms.splitlines()
     for function in ast.parse(code.algorithms).body:
         for statement in _statements(function):
             tag = re.search(r"# (A\d\.\d)$", lines[statement.lineno - 1])
             if line := tag[1] if tag else _HELPERS.get(getattr(function, "name", "")):
                 for node, new in _breakages(statement):
-                    source = _spliced(code.algorithms, node, new)
-                    yield Mutant(line, *_shown(node, new), replace(code, algorithms=source))
-    (threshold,) = (n for n in ast.parse(code.thresh).body if getattr(n, "name", "") == "threshold")
-    for node, new in _breakages(_statements(threshold)[-1]):
-        source = _spliced(code.thresh, node, new)
-        yield Mutant("thresh", *_shown(node, new), replace(code, thresh=source))
+                    broken = replace(code, algorithms=_spliced(code.algorithms, node, new))
+                    yield Mutant(line, ast.unparse(node).splitlines()[0], new, broken)
+    old = "Fraction(1, 2)"
+    for new in "Fraction(1, 1)", "Fraction(1, 3)":
+        yield Mutant("HALF", old, new, replace(code, coins=code.coins.replace(old, new)))
 
 
-def fate(mutant: Mutant) -> Fate:
-    # Those about the mutant's own part go first, to save time. A survivor meets them all.
-    own = _OWN[mutant.line.partition(".")[0]]
-    for obligation in sorted(OBLIGATIONS, key=lambda each: not re.search(own, each.name)):
-        outcome = discharge(obligation, mutant.code)
-        if outcome.verdict is not Verdict.PROVED:
-            return Fate(outcome.verdict, obligation.name, outcome.detail)
-    return Fate(Verdict.PROVED)
+def fate(mutant: Mutant, prover: Prover) -> str | None:
+    """Where the proofs first fail, or None for a survivor."""
+    try:
+        prover.check(mutant.code)
+    except NotProvedError as error:
+        return error.where
+    return None
+
+
+def behaves_differently(code: Source) -> bool:
+    """Whether on some small input it asks another coin, shows another state, or ends otherwise."""
+    return any(a != b for a, b in zip(_behaviour(code), _shipped(), strict=True))
+
+
+@cache
+def _shipped() -> list[object]:
+    return list(_behaviour(SHIPPED))
+
+
+def _behaviour(code: Source) -> Iterator[object]:
+    coins, names = {}, {}
+    exec(code.coins, coins)
+    exec(re.sub(r"^@.*", "", code.algorithms, flags=re.M), names)  # Without its contracts.
+    names["HALF"] = coins["HALF"]
+    yield [names["first_zero_index"](r) for r in product([0, 1], repeat=2)]
+    for stream, n in product(["", "a", "aa", "ab", "aba", "abc"], [1, 2, 3]):
+        for number in "123" if len(stream) < 3 and n == 1 else "12":
+            yield list(every_path(partial(_events, names[f"algorithm{number}"], stream, n)))
+
+
+def _events(algorithm: Callable[..., object], stream: str, n: int, coins: Coins) -> list[object]:
+    events: list[object] = []
+
+    def ask(question: str, item: object = None, p: Fraction = Fraction(1, 2)) -> int:
+        events.append((question, item, p))
+        return int(coins.toss(p))
+
+    recorder = SimpleNamespace(**{each: partial(ask, each) for each in ("admit", "drop", "bit")})
+    try:
+        ending = algorithm(stream, n, recorder, lambda *state: events.append(deepcopy(state)))
+    except Exception as error:
+        ending = type(error)
+    return [*events, ending]
 
 
 def _statements(function: ast.stmt) -> list[ast.stmt]:
@@ -108,9 +122,8 @@ def _breakages(statement: ast.stmt) -> Iterator[tuple[ast.stmt | ast.expr, str]]
             yield statement.test, f"not {ast.unparse(own)}"
         if len(statement.body) == 1:
             yield statement, ast.unparse(statement.body[0])
-    checks = [keyword.value for keyword in ast.walk(own) if isinstance(keyword, ast.keyword)]
     for node in ast.walk(own):
-        if isinstance(node, ast.expr) and node not in checks:  # `least=1` only refuses bad input.
+        if isinstance(node, ast.expr):
             yield from ((node, new) for new in _variants(node))
 
 
@@ -121,8 +134,8 @@ def _variants(node: ast.expr) -> list[str]:
             return [str(number - 1), str(number + 1)]
         case ast.Name("HALF"):
             return ["Fraction(1, 3)", "p"]
-        case ast.Compare(left, [op], [right]):
-            others = (symbol for kind, symbol in _COMPARISONS.items() if not isinstance(op, kind))
+        case ast.Compare(left, [_], [right]):
+            others = (symbol for symbol in _COMPARISONS if f" {symbol} " not in text(node))
             shifted = [f"{text(node)} {sign} 1" for sign in "-+"] * isinstance(
                 right, ast.Name | ast.Call
             )
@@ -130,7 +143,7 @@ def _variants(node: ast.expr) -> list[str]:
         case ast.BinOp(left, ast.FloorDiv(), right):
             return [text(left), f"{text(left)} * {text(right)}", f"{text(node)} + 1"]
         case ast.BinOp(left, op, right):
-            return [f"({text(left)} {_OTHER_OPERATOR[type(op)]} {text(right)})"]
+            return [f"{text(left)} {_OTHER_OPERATOR[type(op)]} {text(right)}"]
         case ast.UnaryOp(ast.Not(), operand):
             return [text(operand)]
         case ast.Call(ast.Attribute(items, "discard"), [item]):
@@ -141,8 +154,6 @@ def _variants(node: ast.expr) -> list[str]:
             ]
         case ast.Call(ast.Name("range"), [stop]):
             return [f"range(1, {text(stop)})"]
-        case ast.Call(ast.Name("ceil_log")):
-            return [f"{text(node)[:-1]}, natural=True)", f"{text(node)} - 1"]
     return []
 
 
@@ -153,19 +164,24 @@ def _spliced(source: str, node: ast.stmt | ast.expr, new: str) -> str:
     return (source.encode()[:start] + new.encode() + source.encode()[end:]).decode()
 
 
-def _shown(node: ast.stmt | ast.expr, new: str) -> tuple[str, str]:
-    old = ast.unparse(node).splitlines()[0]
-    return old, "" if new == "pass" else ast.unparse(ast.parse(new))
-
-
 def main() -> None:
-    for mutant in mutants():
-        found = fate(mutant)
-        if found.verdict is Verdict.PROVED:
-            why = f"survives: {SURVIVORS.get((mutant.line, mutant.new), 'UNEXPLAINED')}"
-        else:
-            why = f"{found.verdict.name.lower()}: {found.obligation} ({found.detail})"
-        print(f"{mutant.line}  {mutant.change}  {why}")
+    argparse.ArgumentParser(prog="python -m proofs.mutants", description=__doc__).parse_args()
+    unexplained = 0
+    try:
+        with Prover() as prover:
+            prover.check()  # Or every mutant would fail, whatever it is.
+            for mutant in mutants():
+                where, reason = fate(mutant, prover), SURVIVORS.get((mutant.line, mutant.new))
+                why = f"fails: {where}" if where else f"survives: {reason}"
+                if not bool(where) == behaves_differently(mutant.code) == (reason is None):
+                    unexplained, why = unexplained + 1, f"{why}  UNEXPLAINED"
+                print(f"{mutant.line}  {mutant.change}  {why}", flush=True)
+    except NotProvedError as error:
+        raise SystemExit(f"not proved: {error}") from None
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
+    if unexplained:
+        raise SystemExit(f"{unexplained} mutants are not accounted for")
 
 
 if __name__ == "__main__":

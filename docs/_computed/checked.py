@@ -1,62 +1,80 @@
-"""The ledger and the mutation table, from proofs/. A failed obligation fails the build."""
+"""The ledger, the Coq statements and the mutants, read from proofs/ without running Coq."""
 
 from itertools import groupby
 
 from computed import table
 
+from _computed.typeset import prose
+from cvm_ref.claims.check import CLAIMS
+from proofs.check import AXIOMS, NotProvedError, generated, statements
 from proofs.ledger import TITLES, Status, rows
-from proofs.misprints import DELTA, EPSILON, MISPRINTS, M, T, counterexample
-from proofs.mutants import SURVIVORS, fate, mutants
-from proofs.solve import Verdict
+from proofs.mutants import SURVIVORS, behaves_differently, mutants
 
 
-def ledger(claim):
-    """One claim's table, for this page and for the claim's own."""
-    table(
-        ["Step", "How far"],
+def files():
+    cells = [
+        (f"`{row.name}`: {prose(row.statement)}", f"**{row.status}** ({row.evidence})")
+        for row in rows("files")
+    ]
+    table(["File", "Status"], cells)
+
+
+def index():
+    """Every row of the claims by name, since each claim's page has the rows themselves."""
+    kinds = Status.PROVED, Status.BOUNDED, Status.EXACT
+    cells = [
         [
-            (f"`{row.name}`: {row.statement}", f"**{row.status}**" + _bracketed(row.evidence))
-            for row in rows(claim)
-        ],
-    )
-
-
-def _bracketed(text):
-    return f" ({text})" if text else ""
+            f"[{name.replace(' ', '&nbsp;')}](claims/{'claim' * key.isdigit()}{key}.md)",
+            *(", ".join(f"`{r.name}`" for r in rows(key) if r.status is kind) for kind in kinds),
+        ]
+        for key, (name, _) in CLAIMS.items()
+    ]
+    table(["", *(kind.capitalize() for kind in kinds)], cells)
 
 
 def totals():
-    found = {(row.name, row.status) for claim in TITLES for row in rows(claim)}
-    return {status: sum(each is status for _, each in found) for status in Status}
+    found = {(row.name, row.status) for part in TITLES for row in rows(part)}
+    counts = {status: sum(each is status for _, each in found) for status in Status}
+    return counts | {Status.PROVED: len(statements())}
 
 
-def misprints():
-    print(f"With ε = {EPSILON}, δ = {DELTA} and m = {M:,}, line 1 gives T = {T}.\n")
-    found = [(each.statement, *counterexample(each)) for each in MISPRINTS]
-    table(["The printed step needs", "False at"], [(s, f"F0 = {n}, ℓ = {k}") for s, n, k in found])
+def axioms():
+    print(*(f"- `{axiom}`" for axiom in AXIOMS), sep="\n")
+
+
+def coq(*names):
+    """Print statements as the Spec has them. The ledger refuses any that has no theorem."""
+    proved = {row.name for part in TITLES for row in rows(part) if row.status is Status.PROVED}
+    assert proved >= set(names)
+    print("```coq", "\n\n".join(statements()[name].coq for name in names), "```", sep="\n")
+
+
+def machine(claim):
+    """Print the ledger's rows for a claim or another part, by how far they are checked."""
+    for status, chosen in groupby(rows(claim), lambda row: row.status):
+        print(f"**{status.capitalize()}**\n")
+        for row in chosen:
+            limit = f" ({prose(row.evidence)})" if row.evidence else ""
+            print(f"- `{row.name}`: {prose(row.statement)}{limit}")
+        print()
+
+
+def _is_refused(mutant):
+    try:
+        generated(mutant.code)
+    except NotProvedError:
+        return True
+    return False
 
 
 def mutation():
-    fates = [(mutant, fate(mutant)) for mutant in mutants()]
-
-    def having(verdict, among=fates):
-        return [(mutant, found) for mutant, found in among if found.verdict is verdict]
-
-    refuted, refused, alive = map(having, (Verdict.REFUTED, Verdict.REFUSED, Verdict.PROVED))
-    assert len(refuted) + len(refused) + len(alive) == len(fates)
+    every = list(mutants())
+    same = [mutant for mutant in every if not behaves_differently(mutant.code)]
     print(
-        f"Of {len(fates)} mutants, a solver refutes {len(refuted)}, the translator refuses "
-        f"{len(refused)}, and {len(alive)} survive.\n"
+        f"Of {len(every)} mutants, {len(every) - len(same)} behave differently, and the translator "
+        f"refuses {sum(map(_is_refused, every))} of those. These {len(same)} behave the same:\n"
     )
-    summary = []
-    for line, group in groupby(fates, key=lambda pair: pair[0].line):
-        own = list(group)
-        names = [found.obligation for _, found in having(Verdict.REFUTED, own)]
-        by = ", ".join(f"`{name}` ({names.count(name)})" for name in dict.fromkeys(names))
-        counts = (len(having(verdict, own)) or "" for verdict in (Verdict.REFUSED, Verdict.PROVED))
-        summary.append((line, by, *counts))
-    table(["Line", "Refuted by", "Refused", "Survive"], summary)
     table(
-        ["Survivor", "Why it behaves as the source does"],
-        [(f"{each.line}: {each.change}", SURVIVORS[each.line, each.new]) for each, _ in alive],
+        ["Mutant", "Why"],
+        [(f"{each.line}: {each.change}", prose(SURVIVORS[each.line, each.new])) for each in same],
     )

@@ -15,7 +15,6 @@ from cvm_ref.cli.claims_screen import Screen
 from cvm_ref.cli.plots.claims import claim_figure
 from cvm_ref.laws import law_without_repeats
 from cvm_ref.laws.law import log10_of
-from proofs import ledger
 
 
 @cache
@@ -63,23 +62,6 @@ def typeset(statement):
 def _number(x):
     text = f"{float(x):g}" if x > 1 else number_text(Fraction(x))
     return re.sub(r"e(-?\d+)", r"·10^(\1)", text)
-
-
-def _plain(text):
-    """Text as Markdown, leaving `code` as it is."""
-    return re.sub(r"(`.*?`)|([\\*_$<\[\]])", lambda match: match[1] or "\\" + match[2], text)
-
-
-def machine(claim):
-    """Print the ledger's rows for a claim, by how far they are checked."""
-    rows = ledger.rows(claim)
-    for status in ledger.Status:
-        if chosen := [row for row in rows if row.status is status]:
-            print(f"**{status.capitalize()}**\n")
-            for row in chosen:
-                limit = status in (ledger.Status.BOUNDED, ledger.Status.EXACT)
-                print("-", _plain(row.statement + (f" ({row.evidence})" if limit else "")))
-            print()
 
 
 def evidence(claim, figure):

@@ -1,4 +1,4 @@
-"""The three thresholds beside the true error."""
+"""The thresholds beside the true error."""
 
 from fractions import Fraction
 from functools import cache
@@ -26,11 +26,11 @@ def comparison():
         m = 10**power
         sizes = found(epsilon, delta, m)
         cells = [
-            f"{T:,} ($10^{{{log10_error(m, T, epsilon):.1f}}}$)"
-            for T in (sizes.paper, sizes.afp, sizes.tight)
+            f"{T:,} $(10^{{{log10_error(m, T, epsilon):.1f}}})$"
+            for T in (sizes.paper, sizes.afp, sizes.chernoff, sizes.tight)
         ]
         rows.append([epsilon, delta, f"$10^{power}$", *cells, f"{sizes.too_small.thresh:,}"])
-    return ["ε", "δ", "m", "`paper`", "`afp`", "`tight`", "too small"], rows
+    return ["ε", "δ", "$m$", "`paper`", "`afp`", "`chernoff`", "`tight`", "too small"], rows
 
 
 def drawing():
@@ -42,7 +42,12 @@ def drawing():
     top.plot(threshes, [log10_error(M, T) for T in threshes], color=BLUE)
     top.axhline(log10(delta), color=GREY, linestyle=":")
     top.annotate("δ", (40_000, log10(delta) - 1), va="top", color=GREY)
-    for name, offset in ("tight", (0, -28)), ("afp", (0, -28)), ("paper", (0, 8)):
+    for name, offset in (
+        ("tight", (0, -28)),
+        ("chernoff", (-14, -28)),
+        ("afp", (-8, -28)),
+        ("paper", (6, 8)),
+    ):
         T = getattr(sizes, name)
         point = T, log10_error(M, T)
         top.plot(*point, "o", color=ORANGE)

@@ -13,7 +13,7 @@ BITS, SET_ITEMS, LEVELS, DENOMINATOR = 7, 5, 64, 32
 
 @dataclass(frozen=True)
 class Bounded:
-    claims: tuple[str, ...]  # Empty for what every claim rests on.
+    claims: tuple[str, ...]
     statement: str
     bound: str
     run: Callable[[checks.Anything], None]
@@ -44,19 +44,19 @@ CHECKS = {
         partial(checks.helpers, BITS),
     ),
     "ordered-set": Bounded(
-        (),
+        ("shared",),
         "`OrderedSet` is built, counted, listed, added to and discarded from as a set is.",
         f"built from up to {SET_ITEMS} items",
         partial(checks.ordered_set, SET_ITEMS),
     ),
     "tosses": Bounded(
-        (),
+        ("shared",),
         "A coin of `RandomCoins` with p = 2^-k reads k bits and says yes on exactly one draw.",
         f"k up to {LEVELS}, every draw",
         partial(checks.tosses, LEVELS),
     ),
     "powers-of-half": Bounded(
-        (),
+        ("shared",),
         "The contracts' `is_power_of_half` means what it says.",
         f"numerators up to {checks.NUMERATOR}, denominators up to {DENOMINATOR}",
         partial(checks.powers_of_half, DENOMINATOR),

@@ -1,45 +1,49 @@
 """The ledger lists all that is checked, and says no more than that."""
 
+import shutil
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
-from cvm_ref.claims import _exact_checks
-from cvm_ref.claims.check import CLAIMS
-from cvm_ref.common import limits
 from proofs import ledger
-from proofs.assumptions import ASSUMPTIONS
 from proofs.bounded import CHECKS
-from proofs.ledger import TITLES, NotProvedError, Status, rows
-from proofs.obligations import OBLIGATIONS
-from proofs.tests.support import edited
+from proofs.check import COQ, SHIPPED, NotProvedError, Prover, statements
+from proofs.ledger import TITLES, WRITTEN, Status, rows
+from tests.support import ROOT
 
 
-def names(status):
-    return {row.name for claim in TITLES for row in rows(claim) if row.status is status}
+def names(status, parts=TITLES):
+    return {row.name for part in parts for row in rows(part) if row.status is status}
 
 
-def test_the_rows_are_exactly_what_pytest_runs():
-    assert sorted(names(Status.PROVED)) == sorted(each.name for each in OBLIGATIONS)
-    assert names(Status.BOUNDED) == CHECKS.keys()
-    assert names(Status.ASSUMED) == {each.name for each in ASSUMPTIONS}
+def test_the_rows_are_what_coq_and_crosshair_check(theorems):
+    assert names(Status.PROVED) == {*theorems, "cvm_ref/paper/algorithms.py"}
+    assert names(Status.BOUNDED) == {*CHECKS, "cvm_ref/paper/contracts.py"}
 
 
-@pytest.mark.parametrize("claim", CLAIMS)
-def test_each_claim_shows_what_is_proved_exact_and_assumed(claim):
-    assert {row.status for row in rows(claim)} >= {Status.PROVED, Status.EXACT, Status.ASSUMED}
+def test_no_claim_has_an_assumption_of_its_own():
+    assert names(Status.ASSUMED) == names(Status.ASSUMED, ["shared"])
+    assert len(names(Status.ASSUMED)) <= 6
 
 
-def test_an_assumption_cites_only_what_exists():
-    known = names(Status.BOUNDED) | names(Status.EXACT)
-    known |= {file.name for file in Path(__file__).parent.iterdir()}
-    assert {name for each in ASSUMPTIONS for name in each.tested_by} <= known
+def test_each_file_has_a_status_and_all_that_is_cited_exists():
+    files = {ROOT / row.name for row in rows("files")}
+    assert files >= set(ROOT.glob("cvm_ref/paper/[a-z]*.py"))
+    cited = {name for row in WRITTEN["row"] for name in row["see"]} - {*statements(), *CHECKS}
+    assert [path for path in [*files, *cited] if not (ROOT / path).is_file()] == []
 
 
-def test_there_is_no_ledger_for_code_that_fails_an_obligation():
-    with pytest.raises(NotProvedError, match="invariant-1"):
-        rows("5", edited("p = p / 2  # A1.7", "p = p / 3"))
+def test_there_is_no_ledger_for_a_source_that_was_not_translated():
+    with pytest.raises(NotProvedError, match="not the translation"):
+        rows("5", replace(SHIPPED, algorithms=SHIPPED.algorithms.replace("p / 2", "p / 3")))
+
+
+@pytest.mark.parametrize("file", ["Theorems.v", "Spec/Statements.v"])
+def test_nothing_is_proved_without_its_statement_and_its_theorem(monkeypatch, tmp_path, file):
+    monkeypatch.setattr(ledger, "COQ", copy := shutil.copytree(COQ, tmp_path / "coq"))
+    (copy / file).write_text((COQ / file).read_text("utf-8").replace("Claim_3", "C"), "utf-8")
+    with pytest.raises(NotProvedError, match="needs a statement"):
+        rows("5")
 
 
 def test_there_is_no_exact_row_for_a_violated_link(monkeypatch):
@@ -49,21 +53,18 @@ def test_there_is_no_exact_row_for_a_violated_link(monkeypatch):
         rows("3")
 
 
-def test_the_exact_rows_take_their_bounds_from_the_code(monkeypatch):
-    monkeypatch.setattr(_exact_checks, "DEFAULT_LENGTH", 2)
-    monkeypatch.setattr(limits, "MAX_EXHAUSTIVE", 3)
-    (row,) = (row for row in rows("3") if row.status is Status.EXACT)
-    assert "up to 2 items, or 3 with" in row.evidence
-
-
-def test_an_unknown_claim_is_named():
-    with pytest.raises(ValueError, match="not '7'"):
-        rows("7")
-
-
-def test_it_prints(capsys):
+def test_without_coq_it_prints_and_says_that_nothing_was_checked(monkeypatch, capsys):
+    monkeypatch.setenv("PATH", "")
     ledger.main([])
     printed = capsys.readouterr().out
-    assert all(text in printed for text in [*TITLES.values(), *Status])
+    assert all(text in printed for text in ["not checked in this run", *TITLES.values(), *Status])
     ledger.main(["bad"])
     assert TITLES["3"] not in capsys.readouterr().out
+
+
+@pytest.mark.usefixtures("prover")
+def test_with_coq_a_failed_proof_withdraws_the_ledger(monkeypatch):
+    broken = replace(SHIPPED, algorithms=SHIPPED.algorithms.replace("p / 2", "p ** 2"))
+    monkeypatch.setattr(Prover, "theorems", lambda prover: prover.check(broken))
+    with pytest.raises(SystemExit, match="not proved"):
+        ledger.main(["3"])

@@ -1,59 +1,36 @@
-"""A mutant fails an obligation exactly when, run for real, it differs from the shipped code."""
+"""One mutant of each line goes to Coq here. `python -m proofs.mutants` gives it all of them."""
 
 import re
-from fractions import Fraction
-from functools import cache, partial
-from itertools import product
+from dataclasses import replace
 
 import pytest
 
-from cvm_ref.laws.paths import every_path
-from proofs.mutants import SURVIVORS, fate, mutants
-from proofs.solve import Verdict
-from proofs.tests.support import loaded, recorded
-from proofs.translator.source import SHIPPED
+from proofs.check import SHIPPED
+from proofs.mutants import SURVIVORS, behaves_differently, fate, mutants
 
 MUTANTS = list(mutants())
-STREAMS = ["", "a", "aa", "ab", "aba", "abc"]
+EQUIVALENT = [each for each in MUTANTS if (each.line, each.new) in SURVIVORS]
+LAST = {each.line: each for each in MUTANTS if each not in EQUIVALENT}
 
 
-def behaviours(line, code):
-    """What the code does, question by question and state by state, on small inputs."""
-    if line == "thresh":
-        for epsilon, m in product([Fraction(1, 4), Fraction(3, 4)], [1, 100]):
-            try:
-                yield loaded(code, "thresh").threshold(epsilon, Fraction(1, 3), m)
-            except Exception as error:
-                yield type(error)
-        return
-    module = loaded(code)
-    if line[:2] in ("A1", "A2"):
-        algorithm, cases = getattr(module, f"algorithm{line[1]}"), product(STREAMS, [1, 2, 3])
-    else:
-        yield [module.first_zero_index(r) for r in product([0, 1], repeat=2)]
-        algorithm, cases = module.algorithm3, product(STREAMS[:4], [1])
-    for stream, parameter in cases:
-        yield [run for run, _, _ in every_path(partial(recorded, algorithm, stream, parameter))]
+@pytest.mark.parametrize("line", LAST)
+def test_a_mutant_of_each_line_fails_a_proof(prover, line):
+    # A loop's only mutant has no loop, and cannot be translated.
+    expected = "translator" if line in ("A1.2", "A2.2", "A3.3") else "Proofs/Tie.v: "
+    assert fate(LAST[line], prover).startswith(expected)
 
 
-@cache
-def shipped(line):
-    return list(behaviours(line, SHIPPED))
+def test_the_survivors_are_the_same_program_to_coq(prover):
+    source = SHIPPED.algorithms.replace("== thresh:  # A1", ">= thresh:  # A1")
+    prover.check(replace(SHIPPED, algorithms=source.replace("bit == 0", "bit <= 0")), only="Tie")
 
 
-@pytest.mark.parametrize("line", dict.fromkeys(mutant.line for mutant in MUTANTS))
-def test_each_mutant_is_caught_or_explained(line):
-    for mutant in (each for each in MUTANTS if each.line == line):
-        same = all(
-            a == b for a, b in zip(behaviours(line, mutant.code), shipped(line), strict=True)
-        )
-        assert same == ((line, mutant.new) in SURVIVORS), mutant.change
-        expected = {Verdict.PROVED} if same else {Verdict.REFUTED, Verdict.REFUSED}
-        assert fate(mutant).verdict in expected, mutant.change
+def test_only_the_survivors_behave_as_the_source_does():
+    assert [each for each in MUTANTS if not behaves_differently(each.code)] == EQUIVALENT
+    assert len(EQUIVALENT) == len(SURVIVORS)
 
 
-def test_every_tagged_line_is_dropped_and_every_explanation_is_needed():
+def test_every_tagged_line_is_dropped():
     tags = set(re.findall(r"# (A\d\.\d)", SHIPPED.algorithms))
     assert len(tags) == 9 + 8 + 7
-    assert tags <= {mutant.line for mutant in MUTANTS if not mutant.new}
-    assert SURVIVORS.keys() <= {(mutant.line, mutant.new) for mutant in MUTANTS}
+    assert tags <= {mutant.line for mutant in MUTANTS if mutant.new == "pass"}
