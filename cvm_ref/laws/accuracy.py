@@ -47,9 +47,9 @@ def accuracy(thresh: int, delta: Number, m: int, *, progress: Progress = ignore)
             f"no epsilon below 1 can be certified for thresh {thresh:,} at this delta and length; "
             f"that takes a thresh of {enough:,}"
         )
-    strongest = next(name for name in ("chernoff", *ranks) if ranks[name] == tight)
+    rests_on = next(name for name in ("chernoff", "afp", "tight") if ranks[name] == tight)
     fallback = out_of_reach(_epsilon(tight - 1), delta, m)
-    return Accuracy(float(_epsilon(tight)), strongest, epsilons, fallback)
+    return Accuracy(float(_epsilon(tight)), rests_on, epsilons, fallback)
 
 
 def _epsilon(rank: int) -> Fraction:

@@ -5,7 +5,8 @@ For any level L, with p = 2^-L and T = thresh,
     Pr[Error] ≤ Pr[⊥ below level L] + Pr[line 5 fires at level L]
                 + Σ_{k≤L} Pr[2^k·Bin(F0, 2^-k) out of range].
 
-docs/thresholds.md derives each term.
+docs/thresholds.md derives each term. Coq proves the inequality, as `Certificate`; nothing proves
+this evaluation of it.
 """
 
 from collections.abc import Callable

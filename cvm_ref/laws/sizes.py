@@ -39,8 +39,8 @@ class Thresholds:
         ``chernoff``, then, unless there is a `fallback`, ``tails``, ``level`` and ``admissions``.
     :param too_small: A thresh that no analysis could certify, if one was found.
     :param fallback: Why exact tails were not used, or None if they were.
-    :param chernoff: ⌈max{(12/ε²)·ln(400/(99δ)), 6·ln(300m/δ)}⌉. Like `paper`, it is proved in Coq,
-        with every larger thresh.
+    :param chernoff: ⌈max{(12/ε²)·ln(400/(99δ)), 6·ln(300m/δ)}⌉. Like `paper` and `afp`, it is
+        proved in Coq, with every larger thresh.
     """
 
     paper: int

@@ -34,7 +34,7 @@ def test_a_thresh_gets_its_epsilon_by_each_kind_of_evidence(cli):
     report, text = cli(*question, "--json").json, cli(*question).out
     assert (report["epsilons"]["chernoff"], report["rests_on"]) == (0.2, "tight")
     assert f"ε = {report['epsilon']}  certified in floating point" in text
-    assert text.count("proved in Coq") == 2
+    assert text.count("  proved in Coq") == 3
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from cvm_ref import InputError, threshold
 from cvm_ref.laws import sizes
-from cvm_ref.laws.sizes import chernoff_thresh
+from cvm_ref.laws.sizes import afp_thresh, chernoff_thresh
 from cvm_ref.paper import thresh
 from tests.support import KNOWN, planted
 
@@ -44,9 +44,16 @@ def exp_bounds(x):
 
 
 def is_chernoff(T, epsilon, delta, m):
-    """Whether T is the least integer that meets both hypotheses of the Coq theorem."""
     epsilon, delta = Fraction(epsilon), Fraction(delta)
-    hypotheses = (epsilon**2 / 12, 400 / (99 * delta)), (Fraction(1, 6), 300 * m / delta)
+    return is_least(T, (epsilon**2 / 12, 400 / (99 * delta)), (Fraction(1, 6), 300 * m / delta))
+
+
+def is_afp(T, epsilon, delta, m):
+    return is_least(T, (Fraction(epsilon) ** 2 / 12, 6 * m / Fraction(delta)))
+
+
+def is_least(T, *hypotheses):
+    """Whether T is the least integer with ln x ≤ rate·T for each (rate, x)."""
     meets = all(x <= exp_bounds(rate * T)[0] for rate, x in hypotheses)
     return meets and any(x > exp_bounds(rate * (T - 1))[1] for rate, x in hypotheses)
 
@@ -70,7 +77,12 @@ def wrong_answers(size, is_right):
 
 
 @pytest.mark.parametrize(
-    ("size", "is_right"), [(threshold, cache(is_line_1)), (chernoff_thresh, cache(is_chernoff))]
+    ("size", "is_right"),
+    [
+        (threshold, cache(is_line_1)),
+        (afp_thresh, cache(is_afp)),
+        (chernoff_thresh, cache(is_chernoff)),
+    ],
 )
 class TestTheSizeIsTheLeastThatMeetsTheTheoremsHypothesis:
     def test_on_hard_cases(self, size, is_right):
