@@ -14,7 +14,7 @@ from cvm_ref.common.progress import ignore
 from cvm_ref.paper import algorithms
 from cvm_ref.paper.coins import RandomCoins
 from cvm_ref.paper.thresh import threshold
-from cvm_ref.run import _algorithms, inputs
+from cvm_ref.run import _algorithms, inputs, items
 from tests.support import planted
 
 EPSILON, DELTA = 0.9, 0.6  # Unequal, so that a swap shows.
@@ -59,11 +59,11 @@ def proved(name, stream, parameter, seed):
     return states[-1][-1] if name == "algorithm3" else result, states, coins.asked
 
 
-def disagreements(wrappers):
+def disagreements():
     calls = [*product(["algorithm3"], THIRD), *product(["algorithm1", "algorithm2"], HALVING)]
     for seed, (check, (name, (stream, options, parameter))) in enumerate(product([0, 1], calls)):
         result, states, asked = proved(name, stream, parameter, seed)
-        run, given = getattr(wrappers, name), () if name == "algorithm3" else (EPSILON, DELTA)
+        run, given = getattr(_algorithms, name), () if name == "algorithm3" else (EPSILON, DELTA)
         options, coins, steps = {**options, "check": bool(check)}, Recorded(seed), []
         results = [
             run(stream, *given, **options, coins=coins, watch=steps.append),
@@ -76,7 +76,7 @@ def disagreements(wrappers):
 
 
 def test_the_wrappers_run_the_proved_code():
-    assert list(disagreements(_algorithms)) == []
+    assert list(disagreements()) == []
 
 
 @pytest.mark.parametrize("number", "12")
@@ -86,6 +86,20 @@ def test_estimate_runs_the_proved_code(number):
         found = estimate(stream, EPSILON, DELTA, **options, algorithm=number, seed=seed)
         assert found.estimate == output
         assert found.thresh == thresh or not stream
+
+
+def swap_in(monkeypatch, module, *edits):
+    """Let the wrappers use an edited copy of a module."""
+    copy = planted(*edits, module=module)
+    for name in vars(module).keys() & vars(_algorithms).keys():
+        if getattr(getattr(module, name), "__module__", None) == module.__name__:
+            monkeypatch.setattr(_algorithms, name, getattr(copy, name))
+
+
+def test_a_copy_without_a_fault_passes(monkeypatch):
+    for module in _algorithms, inputs, items:
+        swap_in(monkeypatch, module)
+    assert not any(disagreements())
 
 
 def called_as(name, arguments):
@@ -115,16 +129,13 @@ def called_as(name, arguments):
         (inputs, "return threshold(", "return -1 + threshold("),
         (inputs, 'return whole("thresh"', 'return 1 + whole("thresh"'),
         (inputs, "return len(stream)", "return len(set(stream))"),
-        (inputs, "yield item", "yield str(item)"),
-        (inputs, "RandomCoins(rng)", "RandomCoins(Random(1))"),
+        (inputs, "        return rng", "        return Random(1)"),
         (inputs, "None if rng is None else", "1 if not rng else"),
+        (items, "yield item", "yield str(item)"),
+        (items, "kind: type = type(value)", "kind = type(value := value or None)"),
     ],
     ids=lambda value: value[-60:] if isinstance(value, str) else "",
 )
 def test_a_fault_in_a_wrapper_is_caught(monkeypatch, module, old, new):
-    faulty = planted((old, new), module=module)
-    if module is inputs:
-        for name in vars(inputs).keys() & vars(_algorithms).keys():
-            if not name.startswith("_"):
-                monkeypatch.setattr(_algorithms, name, getattr(faulty, name))
-    assert any(disagreements(_algorithms if module is inputs else faulty))
+    swap_in(monkeypatch, module, (old, new))
+    assert any(disagreements())
