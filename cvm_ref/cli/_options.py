@@ -28,7 +28,10 @@ Inline = Annotated[
     str | None, Option("--stream", metavar="a,b,c", help="The items themselves, in place of FILE.")
 ]
 Words = Annotated[
-    bool, Option("--words", help="Count words: split on spaces, strip punctuation, fold case.")
+    bool,
+    Option(
+        "--words", help="Count words: split at spaces and dashes, strip punctuation, fold case."
+    ),
 ]
 Raw = Annotated[
     bool, Option("--raw", help="Compare lines byte for byte, as LC_ALL=C sort -u does.")

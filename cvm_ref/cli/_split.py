@@ -3,11 +3,12 @@
 import string
 from collections.abc import Iterable
 from itertools import repeat
-from unicodedata import category, normalize
+from unicodedata import category, is_normalized, normalize
 
 # Beside white space: a zero-width space, the Ctrl-Z that ends an old DOS file, and a log's holes.
 _FILLERS = "\u200b\x1a\0"
 _PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + _FILLERS
+_WIDE_PADDING = [c for c in _PADDING if not c.isascii()]
 
 
 def lines(text: str, end: str) -> list[str]:
@@ -35,12 +36,15 @@ def _stripped(pieces: list[str], ends: str) -> Iterable[str]:
 
 
 def plain_lines(text: str) -> int:
-    """How many lines end in `text`, if they are ASCII that needs no cleaning or note; else 0."""
+    """How many lines end in `text`, if it is clear that they need no cleaning or note; else 0."""
     import numpy as np
 
-    if not text.isascii():
+    if any(c in text for c in _WIDE_PADDING) or not is_normalized("NFC", text):
         return 0
-    codes = np.frombuffer(text.encode(), np.uint8)
+    try:
+        codes = np.frombuffer(text.encode(), np.uint8)
+    except UnicodeEncodeError:  # A stray byte.
+        return 0
     ends, blanks = codes == ord("\n"), codes <= ord(" ")
     doubles = blanks[1:] & blanks[:-1]
     if blanks[0] or (np.count_nonzero(doubles) and (doubles & (ends[1:] | ends[:-1])).any()):

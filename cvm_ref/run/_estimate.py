@@ -59,7 +59,7 @@ def estimate(
     `algorithm` is ``"1"``, ``"2"``, ``"retry"``, ``"half"``, ``"knuth-d"``, ``"min-hash"`` or
     ``"morris"``, which counts items and not distinct items. `trace` is called after each step.
     The other arguments are those of `algorithm1`, and the same seed gives the same run.
-    Without `trace`, the first four run as `Estimator` does, many items at a time.
+    Without `trace`, the first four run as `Estimator` does, reading a few thousand items at a time.
 
     `keep` is the share f of a full buffer that line 6 keeps, with p ← p·f at line 7. Algorithm 1
     takes 1/2 ≤ f ≤ e^(−1/12), and ``"half"`` takes 1/2 ≤ f < 1 with f·thresh whole: the rates

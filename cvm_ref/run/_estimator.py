@@ -15,7 +15,7 @@ from cvm_ref.run.items import as_item, items_of
 
 
 class Estimator:
-    """Algorithm 1, for counting as the items arrive. It is several times faster than `algorithm1`.
+    """Algorithm 1, for counting as the items arrive.
 
     The arguments are those of `algorithm1`, and one of `m` and `thresh` is needed. With the same
     seed the two go through the same states, however the stream is cut into calls. That is tested;

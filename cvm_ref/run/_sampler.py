@@ -60,7 +60,9 @@ class Sampler:
             self.X[item] = self.items
         else:
             self.X.pop(item, None)
-        self._finish(1)
+        self.items += 1
+        if len(self.X) == self.thresh:
+            self._make_room()
 
     def read(self, stream: Iterable[Item]) -> None:
         """`step` for each item, until ⊥."""
@@ -84,7 +86,9 @@ class Sampler:
                 and len(self.X) < self.thresh  # Algorithm 2's X may fall to thresh from above.
             ):
                 rest = batch if end - done == len(batch) else batch[done:end]
-                self._finish(self._until_full(rest, self.chance))
+                self.items += self._until_full(rest, self.chance)
+                if len(self.X) == self.thresh:
+                    self._make_room()
             else:
                 self.step(batch[done])
 
@@ -118,14 +122,12 @@ class Sampler:
 
         return Sieve()
 
-    def _finish(self, items: int) -> None:
-        """Lines 5–8, for the last of so many items."""
-        self.items += items
-        if len(self.X) == self.thresh:
+    def _make_room(self) -> None:
+        """Lines 6–8."""
+        self._thin()
+        while self.algorithm == "retry" and len(self.X) == self.thresh:
             self._thin()
-            while self.algorithm == "retry" and len(self.X) == self.thresh:
-                self._thin()
-            self.failed = self.algorithm == "1" and len(self.X) == self.thresh
+        self.failed = self.algorithm == "1" and len(self.X) == self.thresh
 
     def _thin(self) -> None:
         coins = RandomCoins(self.chance) if isinstance(self.chance, Random) else self.chance

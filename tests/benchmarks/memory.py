@@ -29,9 +29,9 @@ def estimate_peak(m):
 
 def main():
     estimate_peak(1)  # The imports.
-    small, large = estimate_peak(10**5), estimate_peak(10**6)
-    print(f"estimate at thresh 1,000: {small / 1e6:.2f} MB on 10^5 distinct lines, ", end="")
-    print(f"and {large / small:.2f} times that on 10^6")
+    small, large = estimate_peak(10**6), estimate_peak(10**7)
+    print(f"estimate at thresh 1,000: {small / 1e6:.2f} MB on 10^6 distinct lines, ", end="")
+    print(f"and {large / small:.2f} times that on 10^7")
     print("Peak allocation for 200 trials at thresh 1,000, on a NumPy array.")
     for kind in "uniform", "no repeats":
         peaks = {

@@ -183,7 +183,22 @@ def scratch(tmp_path_factory):
     return tmp_path_factory.mktemp("streams") / "items"
 
 
-PIECES = ["a", "b", "ab\n", "b\n", "\n", "\r", " ", "\t", "\x0c", "\x1a", "é", "e\u0301", "\u2028"]
+PIECES = [
+    "a",
+    "b",
+    "ab\n",
+    "b\n",
+    "\n",
+    "\r",
+    " ",
+    "\t",
+    "\x0c",
+    "\x1a",
+    "é",
+    "e\u0301",
+    "\u2028",
+    "\xa0",
+]
 TEXTS, CHUNKS = st.lists(st.sampled_from(PIECES), max_size=20).map("".join), st.integers(1, 12)
 
 
@@ -222,6 +237,15 @@ def test_a_large_file_gives_the_run_of_the_shipped_code(cli, file, monkeypatch, 
     report = cli("estimate", file(text.encode()), *flags).json
     run = estimate(items, thresh=100, seed=1, algorithm=algorithm, trace=ignore)
     assert (report["estimate"], report["items"], report["level"]) == (run.estimate, 9000, run.level)
+
+
+@pytest.mark.parametrize(
+    ("flaw", "note"), [(b"\xff", "on line 501"), (b"\1", "control"), (b"\0", "NULs")]
+)
+def test_a_flaw_late_in_a_large_file_is_noted(cli, file, monkeypatch, flaw, note):
+    monkeypatch.setattr(_streams, "_CHUNK", 2000)
+    monkeypatch.setattr(_streams, "_LARGE", 0)
+    assert note in cli("estimate", file(RUSSIAN.encode() + b"a%sb\n" % flaw)).err
 
 
 def changing(monkeypatch, change):
