@@ -4,6 +4,8 @@ Give each position its u. The buffer is always the items whose latest u is below
 largest value that has never left more than s of them.
 """
 
+from itertools import accumulate
+
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
@@ -64,12 +66,12 @@ class LockstepD:
     def __call__(self, rng: Generator) -> tuple[NDArray[np.float64], None]:
         B = np.zeros((self.trials, self._distinct))
         size, p = np.zeros(self.trials, np.int64), np.ones(self.trials)
-        for label in self._labels:
+        for label, newest in zip(self._labels, accumulate(self._labels, max), strict=True):
             u = 1 - rng.random(self.trials)
             size -= B[:, label] > 0
             size += u <= p
             B[:, label] = u * (u <= p)
             if (over := np.flatnonzero(size > self._s)).size:
-                largest = B[over].argmax(axis=1)
+                largest = B[over, : newest + 1].argmax(axis=1)
                 p[over], B[over, largest], size[over] = B[over, largest], 0, self._s
         return size / p, None
