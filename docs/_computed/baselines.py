@@ -16,22 +16,34 @@ COUNTS = np.geomspace(125, 500, 13).round().astype(int).tolist()
 
 
 @cache
-def ratios(algorithm, F0):
+def ratios(algorithm, F0, keep):
     """Estimates over F0, on a uniform stream of 2·F0 items. NaN is ⊥."""
     thresh = None if algorithm == "min-hash" else BUFFER
     stream = map(str, example("uniform", 2 * F0, F0))
-    result = simulate(stream, trials=TRIALS, thresh=thresh, algorithm=algorithm, seed=F0)
+    result = simulate(stream, trials=TRIALS, thresh=thresh, algorithm=algorithm, seed=F0, keep=keep)
     return as_floats(result.estimates) / F0
 
 
 def spread_rows(F0):
     for algorithm in "1", "2", "retry", "half", "knuth-d", "min-hash":
-        sample = ratios(algorithm, F0)
+        sample = ratios(algorithm, F0, "1/2")
         quartiles = " / ".join(f"{q:.2f}" for q in np.nanquantile(sample, [0.25, 0.5, 0.75]))
         moments = [f"{np.nanmean(sample):.3f}", f"{np.nanstd(sample):.3f}"]
         if algorithm == "min-hash":
             moments = ["heavy tail"] * 2
         yield f"`{algorithm}`", *moments, quartiles, f"{np.mean(abs(sample - 1) <= 0.25):.0%}"
+
+
+def keep_rows(F0):
+    for algorithm in "1", "half":
+        for keep in "1/2", "3/4", "7/8":
+            sample = ratios(algorithm, F0, keep)
+            yield (
+                f"`{algorithm}`",
+                f"${keep}$",
+                f"{np.nanstd(sample):.3f}",
+                f"{np.isnan(sample).mean():.1%}",
+            )
 
 
 def spread_figure():
@@ -42,7 +54,7 @@ def spread_figure():
         ("half", "half", "s--"),
         ("knuth-d", "Knuth's D", "^-"),
     ]:
-        spreads = [np.nanstd(ratios(algorithm, F0)) for F0 in COUNTS]
+        spreads = [np.nanstd(ratios(algorithm, F0, "1/2")) for F0 in COUNTS]
         axes.plot(COUNTS, spreads, style, label=name, markersize=4)
     axes.set_xscale("log")
     axes.set_xticks([128, 181, 256, 362, 512], ["128", "181", "256", "362", "512"])

@@ -7,7 +7,9 @@ from cvm_ref.laws.cost import LIMIT, cost
 SHAPES = {
     "no repeats": lambda n, thresh: range(thresh + n),
     "every item twice, in order": lambda n, thresh: [*range(thresh + n)] * 2,
-    "a cycle of thresh + 1 items": lambda n, thresh: [i % (thresh + 1) for i in range(thresh + n)],
+    r"a cycle of $\text{thresh} + 1$ items": lambda n, thresh: [
+        i % (thresh + 1) for i in range(thresh + n)
+    ],
 }
 ALGORITHMS = "1", "2", "retry", "half"
 
