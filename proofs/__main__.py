@@ -36,8 +36,7 @@ def main(arguments: list[str] | None = None) -> None:
             for file, text in generated().items():
                 (COQ / file).write_text(text, "utf-8")
             return
-        with Prover() as prover:
-            print("Checking the proofs, which takes about a minute.", file=sys.stderr)
+        with Prover(starting=lambda file: print("checking", file, file=sys.stderr)) as prover:
             print(report(prover.theorems()))
     except NotProvedError as error:
         raise SystemExit(f"not proved: {error}") from None

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import tokenize
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -94,10 +95,11 @@ def _files(folder: Path) -> dict[str, str]:
 class Prover:
     """A scratch folder, for a `with` block. It compiles a file again only when it has to."""
 
-    def __init__(self, folder: Path = COQ) -> None:
+    def __init__(self, folder: Path = COQ, starting: Callable[[str], object] = str) -> None:
+        """`starting` is told each file's name before Coq reads it."""
         if shutil.which("coqc") is None:
             raise NotProvedError("Coq", NO_COQ)
-        self.folder = folder
+        self.folder, self._starting = folder, starting
         self._scratch = TemporaryDirectory(prefix="cvm-proofs-")
         self._compiled: dict[str, object] = {}  # What each file was last compiled from.
 
@@ -158,6 +160,7 @@ class Prover:
         return self._coqc("Script.v", script)
 
     def _coqc(self, file: str, text: str) -> str:
+        self._starting(file)
         path = Path(self._scratch.name, file)
         path.parent.mkdir(exist_ok=True)
         path.write_text(text, "utf-8")

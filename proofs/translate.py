@@ -1,7 +1,8 @@
 """algorithms.py as Coq definitions. The theorems are about what this writes, so it is trusted.
 
 Every expression must match a row of RULES, and every statement a case of `statement`. All else is
-refused. The Coq words are defined in coq/Spec/Meaning.v.
+refused. The Coq words are defined in coq/Spec/Meaning.v. The file goes from the small to the large:
+the rules, expressions (`Scope`), statements (`Function`), `definitions`, and the module.
 """
 
 import ast
@@ -24,7 +25,7 @@ class Rule(NamedTuple):
     python: str  # A name from TYPES stands for any expression of that type.
     type: str
     coq: str  # {0}, {1}, … are those expressions, from left to right.
-    unless: str = ""  # Python raises unless this is true.
+    needs: str = ""  # Python raises unless this is true.
     acts: bool = False  # Whether `coq` is a program to run, and not yet a value.
 
 
@@ -168,13 +169,9 @@ class Scope:
                 if [part.type for part in parts] == [type for type, _ in holes]:
                     values = [part.coq for part in parts]
                     first = tuple(step for part in parts for step in part.first)
-                    first += (("", rule.unless.format(*values)),) if rule.unless else ()
+                    first += (("", rule.needs.format(*values)),) if rule.needs else ()
                     coq = rule.coq.format(*values)
-                    return (
-                        self.run(rule.type, coq, first)
-                        if rule.acts
-                        else Term(rule.type, coq, first)
-                    )
+                    return (self.run if rule.acts else Term)(rule.type, coq, first)
         raise RefusedError(node)
 
 
@@ -186,9 +183,7 @@ def fits(pattern: object, node: object, holes: list[tuple[str, ast.expr]]) -> bo
     if type(pattern) is not type(node):
         return False
     if isinstance(pattern, ast.AST):
-        return all(
-            fits(part, getattr(node, name), holes) for name, part in ast.iter_fields(pattern)
-        )
+        return all(fits(getattr(pattern, f), getattr(node, f), holes) for f in pattern._fields)
     if isinstance(pattern, list) and isinstance(node, list):
         pairs = zip(pattern, node, strict=False)
         return len(pattern) == len(node) and all(fits(*pair, holes) for pair in pairs)
@@ -196,9 +191,13 @@ def fits(pattern: object, node: object, holes: list[tuple[str, ast.expr]]) -> bo
 
 
 def widened(term: Term, wanted: str) -> Term:
+    """The term as one of a wider type, if that is what is wanted."""
     forms = {("Frac", "Rational"): "{}", ("Int", "Rational"): "(inject_Z {})"}
     form = (forms | {("Int", "Output"): "(Number {})"}).get((term.type, wanted))
     return Term(wanted, form.format(term.coq), term.first) if form else term
+
+
+Written = tuple[list[str], Scope]  # Lines of Coq, and the variables in sight after them.
 
 
 class Function:
@@ -211,21 +210,20 @@ class Function:
         tag = re.search(r"# (A\d\.\d)$", self.source[node.lineno - 1])
         return f"{line}  (* {tag[1]} *)" if tag else line
 
-    def block(
-        self, body: list[ast.stmt], scope: Scope, end: Scope | None
-    ) -> tuple[list[str], Scope]:
-        """The block goes on with the variables of `end`, or of its own if that is None."""
+    def block(self, body: list[ast.stmt], scope: Scope, *, keeps: bool = False) -> Written:
+        """A block hands on the variables that it found, and its own too if it `keeps` them."""
         lines: list[str] = []
+        found = scope
         for node in body:
             (line, *more), scope = self.statement(node, scope)
             lines += [self.tagged(node, line), *more]
             if isinstance(node, ast.Return) and node is not body[-1]:
                 raise RefusedError(node, "nothing may follow")
         if not (body and isinstance(body[-1], ast.Return)):
-            lines.append(f"next {together((end or scope).state)}")
+            lines.append(f"next {together((scope if keeps else found).state)}")
         return [f"  {line}" for line in lines], scope
 
-    def statement(self, node: ast.stmt, scope: Scope) -> tuple[list[str], Scope]:
+    def statement(self, node: ast.stmt, scope: Scope) -> Written:
         state = together(scope.state)
         match node:
             case ast.Pass():
@@ -237,18 +235,17 @@ class Function:
             case ast.If(test, body, []):
                 term = scope.typed(test, "Bool")
                 head = f"{term.prefix()}'{state} <~ when {term.coq} {state} ("
-                return [head, *self.block(body, scope, scope)[0], ") ;;"], scope
+                return [head, *self.block(body, scope)[0], ") ;;"], scope
             case ast.For(target, over, body, []):
                 term, inner = scope.typed(over, *MEMBERS), scope
-                names = names_in(
-                    target.elts if isinstance(target, ast.Tuple) and target.elts[1:] else [target]
-                )
+                parts = target.elts if isinstance(target, ast.Tuple) else []
+                names = names_in(parts if len(parts) > 1 else [target])
                 if len(names) == len(MEMBERS[term.type]):
                     for name, type in zip(names, MEMBERS[term.type], strict=True):
                         inner = inner.plus(node, name, type)
                     head = f"{term.prefix()}'{state} <~ for_each {term.coq} {state}"
                     head += f" (fun '{together(names)} '{state} =>"
-                    return [head, *self.block(body, inner, scope)[0], ") ;;"], scope
+                    return [head, *self.block(body, inner)[0], ") ;;"], scope
             case ast.Expr(ast.Call(ast.Attribute(target, "add" | "discard" as change), [item], [])):
                 old, new = scope.typed(target, "Ordered", "Set"), scope.typed(item, "Item")
                 changed = Term(old.type, f"({change} {new.coq} {old.coq})", old.first + new.first)
@@ -262,24 +259,20 @@ class Function:
                 return self.assign(node, [target], [unshared(value, scope)], scope)
         raise RefusedError(node)
 
-    def assign(
-        self, node: ast.stmt, targets: list[ast.expr], terms: list[Term], scope: Scope
-    ) -> tuple[list[str], Scope]:
-        match targets, terms:
+    def assign(self, node: ast.AST, to: list[ast.expr], terms: list[Term], scope: Scope) -> Written:
+        match to, terms:
             case [ast.Subscript(ast.Name() as Y, ast.Name() as k)], [Term("Set", X, first)]:
                 coq = f"(put {scope.typed(Y, 'Levels').coq} {scope.typed(k, 'Int').coq} {X})"
-                targets, terms = [Y], [Term("Levels", coq, first)]
-        names, held = names_in(targets), ""
+                to, terms = [Y], [Term("Levels", coq, first)]
+        names, held = names_in(to), ""
         for name, term in zip(names, terms, strict=True):
             if name not in scope.state:
                 scope = replace(scope.plus(node, name, term.type), state=(*scope.state, name))
             if scope.types[name] != term.type or names.count(name) > 1:
                 raise RefusedError(node, f"{name} must stay one {scope.types[name]} in")
             held += f" tell (Holds {name}) ;;" * (term.type == "Ordered")
-        binding = (
-            "'" * (len(names) > 1) + f"{together(names)} := {together([t.coq for t in terms])}"
-        )
-        return ["".join(term.prefix() for term in terms) + f"let {binding} in{held}"], scope
+        left, right = "'" * (len(names) > 1) + together(names), together([t.coq for t in terms])
+        return ["".join(t.prefix() for t in terms) + f"let {left} := {right} in{held}"], scope
 
 
 def together(parts: Sequence[str]) -> str:
@@ -308,16 +301,15 @@ def inert(*nodes: ast.expr | None) -> None:
 
 
 def arguments(node: ast.FunctionDef | ast.Lambda) -> list[str]:
-    match node.args:
-        case ast.arguments([], plain, None, [], [], None, []) if not getattr(
-            node, "type_params", 0
-        ):
+    match node.args, getattr(node, "type_params", []):
+        case ast.arguments([], plain, None, [], [], None, []), []:
             inert(getattr(node, "returns", None), *(each.annotation for each in plain))
             return [each.arg for each in plain]
     raise RefusedError(node.args, "only plain arguments are allowed, not")
 
 
 def entered(node: ast.FunctionDef, names: list[str], types: list[str], scope: Scope) -> Scope:
+    """The scope at the top of a function."""
     if len(names) != len(types):
         raise RefusedError(node.args, f"{node.name} must take {len(types)} arguments, not")
     for name, type in zip(names, types, strict=True):
@@ -338,9 +330,8 @@ def condition(name: str, tests: list[ast.Lambda], scope: Scope) -> str:
             raise RefusedError(test, "an argument is unknown in")
         term = replace(scope, types={n: scope.types[n] for n in names}).typed(test.body, "Bool")
         lines.append(" && ".join([*term.defined(test), term.coq]))
-    return (
-        f"Definition {name}{binders(scope)} : bool :=\n  " + " &&\n  ".join(lines or ["true"]) + "."
-    )
+    body = " &&\n  ".join(lines or ["true"])
+    return f"Definition {name}{binders(scope)} : bool :=\n  {body}."
 
 
 def definitions(node: ast.FunctionDef, source: str) -> Iterator[str]:
@@ -355,13 +346,14 @@ def definitions(node: ast.FunctionDef, source: str) -> Iterator[str]:
     gives = TYPES[result]
 
     def defined(head: str, lines: list[str], end: str = ".") -> str:
+        """The closing full stop goes before the last line's tag."""
         return re.sub(r"(  \(\* \S+ \*\))?\Z", rf"{end}\1", "\n".join([head, *lines]), count=1)
 
     if "Stream" not in types:
         if node.decorator_list:
             raise RefusedError(node.decorator_list[0])
         head = f"Definition {name}{binders(scope)} : prog ({gives}) := function ("
-        yield defined(head, writer.block(body, scope, None)[0], ").")
+        yield defined(head, writer.block(body, scope)[0], ").")
         return
 
     tests: dict[str, list[ast.Lambda]] = {"require": [], "ensure": []}
@@ -381,15 +373,15 @@ def definitions(node: ast.FunctionDef, source: str) -> Iterator[str]:
                 break
     else:
         raise RefusedError(node.args, f"{name} must have a plain loop over the first of")
-    start, inner = writer.block(body[:at], scope, None)
+    start, inner = writer.block(body[:at], scope, keeps=True)
     state = " * ".join(TYPES[inner.types[each]] for each in inner.state) or "unit"
     given, taken = f"({size} : Z)", f"'({together(inner.state)} : {state})"
     yield defined(f"Definition {name}_start {given} : block {gives} ({state}) :=", start)
     head = f"Definition {name}_step {given} ({item} : Item) {taken} : block {gives} ({state}) :="
-    step, _ = writer.block(loop.body, inner.plus(loop, item, "Item"), inner)
+    step, _ = writer.block(loop.body, inner.plus(loop, item, "Item"))
     yield defined(writer.tagged(loop, head), step)
     head = f"Definition {name}_end {given} {taken} : block {gives} Empty_set :="
-    yield defined(head, writer.block(body[at + 1 :], inner, None)[0])
+    yield defined(head, writer.block(body[at + 1 :], inner)[0])
     yield (
         f"Definition {name}_loop (stream : list Item) (n : Z) :=\n"
         f"  and_then ({name}_start n) (fun state => for_each stream state ({name}_step n)).\n"
@@ -420,10 +412,8 @@ def half(coins: str) -> str:
     imported, others = top_level(coins)
     fraction = {module for module, name in imported if name == "Fraction"} == {"fractions"}
     match others:
-        case [ast.AnnAssign(ast.Name("HALF"), annotation, ast.Call() as value), *classes] if (
-            fraction
-        ):
-            inert(annotation)
+        case [ast.AnnAssign(ast.Name("HALF"), hint, ast.Call() as value), *classes] if fraction:
+            inert(hint)
         case _:
             raise RefusedError(others[0] if others else ast.Pass(), "HALF must come first, not")
     for node in classes:

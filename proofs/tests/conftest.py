@@ -16,3 +16,11 @@ def prover():
 def theorems(prover):
     """The whole check, once."""
     return prover.theorems()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Under `--dist loadgroup`, one worker gets the tests that share the scratch folder."""
+    for item in items:
+        if "prover" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("coq"))

@@ -36,7 +36,7 @@ def test_a_fault_in_the_proofs_is_caught(fault, why, prover, tmp_path, monkeypat
     file = shutil.copytree(COQ, tmp_path / "coq") / "Theorems.v"
     file.write_text(file.read_text("utf-8").replace(PROOF, fault), "utf-8")
     monkeypatch.setattr(prover, "folder", file.parent)
-    monkeypatch.setattr(command, "Prover", lambda: nullcontext(prover))
+    monkeypatch.setattr(command, "Prover", lambda **_: nullcontext(prover))
     with pytest.raises(SystemExit, match=f"not proved: .*{why}"):
         command.main([])
 
