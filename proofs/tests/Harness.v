@@ -21,10 +21,13 @@ Fixpoint replay {A} (m : prog A) (result : A -> Z) steps place : list (list Z) :
   match m with
   | Ret a => [[4; result a]]
   | Ask q p k =>
-      let (key, about) := match q with Admit x => (-1, x) | Drop x => (x, x) | Bit => (place, -1) end in
-      (0 :: key :: about :: fraction p) :: replay (k (says (hd [] steps) key p)) result steps (place + 1)
+      let (key, about) :=
+        match q with Admit x => (-1, x) | Drop x => (x, x) | Bit => (place, -1) end in
+      (0 :: key :: about :: fraction p)
+        :: replay (k (says (hd [] steps) key p)) result steps (place + 1)
   | Tell (Watch a p X) k => (1 :: a :: fraction p ++ X) :: replay k result (tl steps) 0
-  | Tell (Watch3 a Y) k => [1; a] :: map (fun '(j, X) => 2 :: j :: X) Y ++ replay k result (tl steps) 0
+  | Tell (Watch3 a Y) k =>
+      [1; a] :: map (fun '(j, X) => 2 :: j :: X) Y ++ replay k result (tl steps) 0
   | Tell Raises _ => [[3]]
   | Tell _ k => replay k result steps place
   end.
@@ -34,6 +37,7 @@ Fixpoint law {A} (m : prog A) (result : A -> Z) (chance : Q) : list (list Z) :=
   if Qeq_bool chance 0 then [] else
   match m with
   | Ret a => [result a :: fraction chance]
-  | Ask _ p k => law (k true) result (Qred (chance * p)) ++ law (k false) result (Qred (chance * (1 - p)))
+  | Ask _ p k =>
+      law (k true) result (Qred (chance * p)) ++ law (k false) result (Qred (chance * (1 - p)))
   | Tell _ k => law k result chance
   end.

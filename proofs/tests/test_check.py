@@ -12,8 +12,8 @@ from proofs.check import AXIOMS, COQ, SHIPPED, NotProvedError, statements
 
 PROOF = "Theorem claim_3 : Claim_3. Proof. exact Claims.claim_3. Qed."
 WEAKER = "Definition Claim_3 := Fact_2_1. Theorem claim_3 : Claim_3. Proof. exact fact_2_1. Qed."
-# An axiom that no search of the text would find.
-HIDDEN = "Context (given : Claim_3). Theorem claim_3 : Claim_3. Proof. exact given. Qed."
+# The library's own axioms are found by no search of our text.
+HIDDEN = "Require Eqdep. " + PROOF.replace("exact", "pose Eqdep.Eq_rect_eq.eq_rect_eq. exact")
 
 
 def test_every_statement_is_proved(theorems):
@@ -28,7 +28,7 @@ def test_every_statement_is_proved(theorems):
     [
         ("Theorem claim_3 : Claim_3. Admitted.", "`Admitted` is not allowed"),
         (f"Axiom unused : False. {PROOF}", "`Axiom` is not allowed"),
-        (HIDDEN, "the proofs assume .*given"),
+        (HIDDEN, "the proofs assume .*eq_rect_eq"),
         (WEAKER, "Audit.v: Claim_3"),
     ],
 )

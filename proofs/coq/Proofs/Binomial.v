@@ -10,7 +10,8 @@ Proof. intros [Hlt | ->]; [left; now apply exp_increasing | lra]. Qed.
 
 (** A function that is not negative at 0, and whose slope is never negative, stays so. *)
 Lemma nonneg_by_slope f f' t :
-  (forall x, derivable_pt_lim f x (f' x)) -> (forall x, 0 <= f' x) -> 0 <= f 0 -> 0 <= t -> 0 <= f t.
+  (forall x, derivable_pt_lim f x (f' x)) -> (forall x, 0 <= f' x) -> 0 <= f 0 -> 0 <= t ->
+  0 <= f t.
 Proof.
   intros Hderivative Hslope Hstart [Ht | <-]; [| easy].
   destruct (MVT_cor2 f f' 0 t Ht) as (c & Hmean & _); [auto |]. specialize (Hslope c). nra.
@@ -23,9 +24,12 @@ Ltac differentiate :=
   | |- derivable_pt_lim (fun x => x) _ _ => apply derivable_pt_lim_id
   | |- derivable_pt_lim (fun x => exp x) _ _ => apply derivable_pt_lim_exp
   | |- derivable_pt_lim exp _ _ => apply derivable_pt_lim_exp
-  | |- derivable_pt_lim (fun x => @?f x + @?g x) _ _ => apply (derivable_pt_lim_plus f g); differentiate
-  | |- derivable_pt_lim (fun x => @?f x - @?g x) _ _ => apply (derivable_pt_lim_minus f g); differentiate
-  | |- derivable_pt_lim (fun x => @?f x * @?g x) _ _ => apply (derivable_pt_lim_mult f g); differentiate
+  | |- derivable_pt_lim (fun x => @?f x + @?g x) _ _ =>
+      apply (derivable_pt_lim_plus f g); differentiate
+  | |- derivable_pt_lim (fun x => @?f x - @?g x) _ _ =>
+      apply (derivable_pt_lim_minus f g); differentiate
+  | |- derivable_pt_lim (fun x => @?f x * @?g x) _ _ =>
+      apply (derivable_pt_lim_mult f g); differentiate
   end.
 
 (** A derivative may be rewritten once it is computed. *)
@@ -102,9 +106,11 @@ Qed.
 
 (** The chance of exactly t yeses, by the last coin. *)
 Lemma mass_step n t : Pr (Bin (S n) p) (eq t)
-  = Q2R p * match t with O => 0 | S t => Pr (Bin n p) (eq t) end + (1 - Q2R p) * Pr (Bin n p) (eq t).
+  = Q2R p * match t with O => 0 | S t => Pr (Bin n p) (eq t) end
+    + (1 - Q2R p) * Pr (Bin n p) (eq t).
 Proof.
-  unfold Pr. rewrite E_Bin_S. unfold one_more. rewrite E_plus, !E_scale. do 2 f_equal. destruct t as [| t].
+  unfold Pr. rewrite E_Bin_S. unfold one_more. rewrite E_plus, !E_scale. do 2 f_equal.
+  destruct t as [| t].
   - rewrite <- (E_const (Bin n p) 0). apply E_ext. intros v. now apply indicator_false.
   - apply E_ext. intros v. apply indicator_iff. lia.
 Qed.
@@ -127,7 +133,8 @@ Lemma mass_turns (n t : nat) : Q2R p < 1 ->
 Proof.
   intros Hp1. rewrite mass_step, S_INR. pose proof (pos_INR n) as Hn.
   destruct t as [| t].
-  - pose proof (Pr_range _ (proper_Bin n) (eq O)). cbn [INR]. split; intros; [replace (Q2R p) with 0 |]; nra.
+  - pose proof (Pr_range _ (proper_Bin n) (eq O)). cbn [INR].
+    split; intros; [replace (Q2R p) with 0 |]; nra.
   - pose proof (mass_ratio n t) as Hratio. pose proof (Pr_range _ (proper_Bin n) (eq t)) as Hmass.
     set (x := Pr _ (eq t)) in *. set (y := Pr _ (eq (S t))) in *. rewrite S_INR.
     assert (Hc : 0 < (t + 1) * (1 - Q2R p)) by (pose proof (pos_INR t); nra).
@@ -141,7 +148,8 @@ Proof.
   induction n as [| n IH]; [cbn; apply exp_le; lra |].
   rewrite E_Bin_S, (E_ext _ _ (fun v : nat => (1 + Q2R p * (exp t - 1)) * exp (t * v))).
   - rewrite E_scale, S_INR.
-    replace ((n + 1) * Q2R p * (exp t - 1)) with (Q2R p * (exp t - 1) + n * Q2R p * (exp t - 1)) by ring.
+    replace ((n + 1) * Q2R p * (exp t - 1)) with (Q2R p * (exp t - 1) + n * Q2R p * (exp t - 1))
+      by ring.
     rewrite exp_plus. pose proof (exp_pos t) as Hpos.
     apply Rmult_le_compat; [nra | | apply exp_ineq1_le | exact IH].
     apply E_nonneg; [apply proper_Bin | intros v; left; apply exp_pos].
@@ -150,7 +158,8 @@ Qed.
 
 (** Markov's inequality for e^(tV), on an event where tV ≥ c. *)
 Lemma markov t c (n : nat) (P : nat -> Prop) bound :
-  (forall v, P v -> c <= t * v) -> n * Q2R p * (exp t - 1) - c <= bound -> Pr (Bin n p) P <= exp bound.
+  (forall v, P v -> c <= t * v) -> n * Q2R p * (exp t - 1) - c <= bound ->
+  Pr (Bin n p) P <= exp bound.
 Proof.
   intros Hlarge Hbound. apply Rle_trans with (E (Bin n p) (fun v => exp (- c) * exp (t * v))).
   - apply E_le; [apply proper_Bin |]. intros v. rewrite <- exp_plus.
@@ -183,7 +192,8 @@ Proof.
 Qed.
 
 (** With a mean of T/2 or less, reaching T has probability at most e^(−T/6). Take t = 2/3. *)
-Lemma twice_the_mean (n : nat) T : n * Q2R p <= T / 2 -> Pr (Bin n p) (fun v => T <= v) <= exp (- T / 6).
+Lemma twice_the_mean (n : nat) T :
+  n * Q2R p <= T / 2 -> Pr (Bin n p) (fun v => T <= v) <= exp (- T / 6).
 Proof.
   intros Hmean. apply (markov (2 / 3) (2 / 3 * T)); [intros v Hv; lra |].
   assert (Hexp : exp (2 / 3) <= 2) by (pose proof (exp_upper (2 / 3)); lra).

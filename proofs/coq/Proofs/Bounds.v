@@ -11,7 +11,9 @@ Definition failed (r : flow unit state) := r = Return tt.
 
 (** Line 8 ends the run exactly when X is full. *)
 Lemma line8_fails s : indicator (failed (line8 T s)) = indicator (length (snd s) = T).
-Proof. apply indicator_iff. unfold failed, line8. now destruct (Nat.eqb_spec (length (snd s)) T). Qed.
+Proof.
+  apply indicator_iff. unfold failed, line8. now destruct (Nat.eqb_spec (length (snd s)) T).
+Qed.
 
 (** Lines 5 to 7 leave X full with probability at most 2^-T. *)
 Lemma halve_leaves_full s : Pr (halve T s) (fun s => length (snd s) = T) <= / 2^T.
@@ -82,7 +84,8 @@ Proof.
 Qed.
 
 (** No prefix of the stream is likelier to fill X than the whole. *)
-Lemma prefixes_bound L l : sum 1 (length l) (fun j => Pr (Bin (F0 (firstn j l)) (rate L)) (fun v => T <= v))
+Lemma prefixes_bound L l :
+  sum 1 (length l) (fun j => Pr (Bin (F0 (firstn j l)) (rate L)) (fun v => T <= v))
   <= length l * Pr (Bin (F0 l) (rate L)) (fun v => T <= v).
 Proof.
   apply sum_bounded. intros j _. apply upper_tail_grows; [apply rate_range | apply F0_firstn |].
@@ -115,13 +118,15 @@ Lemma wrong_within L l :
   Pr (loop2 T l) (fun s => (fst s <= L)%nat /\ wrong l s) <= sum 0 L (level_is_off ε l).
 Proof.
   pose proof (proper_loop2 T l) as Hproper.
-  assert (Hlevel : forall k, Pr (loop2 T l) (fun s => fst s = k /\ wrong l s) <= level_is_off ε l k).
+  assert (Hlevel : forall k, Pr (loop2 T l) (fun s => fst s = k /\ wrong l s)
+    <= level_is_off ε l k).
   { intros k. eapply Rle_trans; [| apply (key_all k _ l _ Hproper), loop2_dominated].
     apply Pr_le; [easy |]. intros s [<- Hwrong]. now rewrite <- IZR_estimate. }
   induction L as [| L IH].
   - unfold sum. cbn [seq map fold_right Nat.sub]. rewrite Rplus_0_r.
     eapply Rle_trans; [| apply Hlevel]. apply Pr_le; [easy |]. intuition lia.
-  - rewrite sum_last by lia. eapply Rle_trans; [| exact (Rplus_le_compat _ _ _ _ IH (Hlevel (S L)))].
+  - rewrite sum_last by lia.
+    eapply Rle_trans; [| exact (Rplus_le_compat _ _ _ _ IH (Hlevel (S L)))].
     apply Pr_union; [easy |]. intros s [Hk Hwrong]. inversion Hk; auto.
 Qed.
 
@@ -136,7 +141,8 @@ Qed.
 (** Chernoff's bound at one level. *)
 Lemma level_bound l k : ε < 1 -> level_is_off ε l k <= 2 * exp (- ε^2 * F0 l / (3 * 2^k)).
 Proof.
-  intros Hε1. pose proof (pow2_ge_1 k) as Hpow. pose proof (chernoff _ (rate_range k) (F0 l) ε Hε) as Hchernoff.
+  intros Hε1. pose proof (pow2_ge_1 k) as Hpow.
+  pose proof (chernoff _ (rate_range k) (F0 l) ε Hε) as Hchernoff.
   cbv zeta in Hchernoff. rewrite Q2R_rate in Hchernoff. set (μ := F0 l * / 2^k) in *.
   assert (HF0 : INR (F0 l) = 2^k * μ) by (unfold μ; field; lra).
   assert (Hμ : 0 <= μ) by (pose proof (pos_INR (F0 l)); nra).
@@ -177,7 +183,8 @@ Proof.
     replace (1 + 1) with 2 in Hlinear by ring. pose proof (inv_pow2_range n) as Hrange.
     assert (2^n * / 2^n = 1) by (pose proof (pow2_ge_1 n); field; lra).
     unfold Rdiv. cbn [pow INR] in *. rewrite Rinv_mult. nra. }
-  induction L as [| L IH]; [eauto |]. destruct (Rle_lt_dec (n / 2^L) (T / 2)) as [| Hlarge]; [auto |].
+  induction L as [| L IH]; [eauto |].
+  destruct (Rle_lt_dec (n / 2^L) (T / 2)) as [| Hlarge]; [auto |].
   exists (S L). split; [easy | right]. unfold Rdiv in *. cbn [pow]. rewrite Rinv_mult. lra.
 Qed.
 
@@ -192,7 +199,8 @@ Proof.
     + destruct Habove as [-> | Habove]; [pose proof (exp_pos (- ε^2 * T / 12)); cbn in *; lra |].
       assert (Hlast : exp (- ε^2 * F0 l / (3 * 2^L)) <= exp (- ε^2 * T / 12)).
       { apply exp_le. unfold Rdiv in *. rewrite Rinv_mult. assert (0 <= ε^2) by nra. nra. }
-      rewrite <- level_0_is_exact. eapply Rle_trans; [apply sum_le; intros k _; now apply level_bound |].
+      rewrite <- level_0_is_exact.
+      eapply Rle_trans; [apply sum_le; intros k _; now apply level_bound |].
       eapply Rle_trans; [apply series |]; lra.
   - pose proof (Pr_range _ (proper_loop2 T l) (wrong l)). pose proof (pos_INR (length l)).
     pose proof (exp_pos (- T / 6)). nra.
@@ -208,7 +216,8 @@ Definition risk (L : nat) (r : flow unit state) :=
 Lemma halve_risk L k X : E (halve T (k, X)) (fun s => risk L (line8 T s))
   <= risk L (Next (k, [])) + indicator (k = L /\ length X = T).
 Proof.
-  pose proof (indicator_range (k = L /\ length X = T)) as Hrange. pose proof (inv_pow2_range T) as Hrate.
+  pose proof (indicator_range (k = L /\ length X = T)) as Hrange.
+  pose proof (inv_pow2_range T) as Hrate.
   rewrite E_halve. unfold line8. cbn [snd].
   destruct (Nat.eqb_spec (length X) T) as [Hfull | _]; [| cbn [risk]; lra].
   destruct (le_lt_dec L k) as [Hpast | Hbelow].
@@ -232,9 +241,12 @@ Proof.
   intros Hroom. rewrite E_sample. pose proof (length_discard a X) as Hshorter.
   pose proof (halve_risk L k (discard a X ++ [a])) as Hadmitted.
   pose proof (halve_risk L k (discard a X)) as Hnot. rewrite indicator_false in Hnot by lia.
-  rewrite length_last, (indicator_iff _ (k = L /\ (T - 1)%nat = length (discard a X))) in Hadmitted by lia.
-  pose proof (inv_pow2_range k) as Hrate. change (risk L (Next (k, []))) with (risk L (Next (k, X))) in *.
-  destruct (indicator_cases (k = L /\ (T - 1)%nat = length (discard a X))) as [[[-> _] Hone] | [_ Hzero]].
+  rewrite length_last, (indicator_iff _ (k = L /\ (T - 1)%nat = length (discard a X))) in Hadmitted
+    by lia.
+  pose proof (inv_pow2_range k) as Hrate.
+  change (risk L (Next (k, []))) with (risk L (Next (k, X))) in *.
+  destruct (indicator_cases (k = L /\ (T - 1)%nat = length (discard a X))) as [[[-> _] Hone] |
+    [_ Hzero]].
   - rewrite Hone in *. nra.
   - rewrite Hzero in *. nra.
 Qed.
@@ -256,7 +268,8 @@ Proof.
   - rewrite E_loop1_last. apply (E_le_on _ _ _ _ (loop1_room T l HT)). intros _ [[k X] | v] Hroom.
     + now apply step_risk.
     + rewrite indicator_false by easy. lra.
-  - rewrite E_plus, E_scale, length_last, S_INR. pose proof (inv_pow2_range L). unfold Pr in Hready. nra.
+  - rewrite E_plus, E_scale, length_last, S_INR. pose proof (inv_pow2_range L). unfold Pr in Hready.
+    nra.
 Qed.
 
 (** The certificate's inequality. *)

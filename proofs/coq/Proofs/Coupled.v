@@ -17,9 +17,11 @@ Qed.
 
 (** Playing line 6. *)
 Lemma play_thin X : play answer (thin X) =
-  (map (fun x => Coin (Drop x) (1 # 2) (answer (Drop x))) X, filter (fun x => negb (answer (Drop x))) X).
+  (map (fun x => Coin (Drop x) (1 # 2) (answer (Drop x))) X,
+    filter (fun x => negb (answer (Drop x))) X).
 Proof.
-  induction X as [| x X IH]; [easy |]. cbn. fold thin. rewrite play_bind, IH. cbn. now rewrite app_nil_r.
+  induction X as [| x X IH]; [easy |]. cbn. fold thin. rewrite play_bind, IH. cbn.
+  now rewrite app_nil_r.
 Qed.
 
 (** Playing lines 3 to 7, and then something that asks nothing. *)
@@ -36,31 +38,37 @@ Qed.
 
 End Play.
 
+(** The step is lines 3 to 7 and the watcher. *)
 Theorem step_2 : Step_2.
 Proof.
   intros I T answer a k X. rewrite algorithm2_steps. unfold step2. rewrite bind_assoc.
-  rewrite (bind_ext _ _ _ (fun s => bind_assoc _ _ _)). now apply (play_lines answer T a k X _ Next).
+  rewrite (bind_ext _ _ _ (fun s => bind_assoc _ _ _)).
+  now apply (play_lines answer T a k X _ Next).
 Qed.
 
+(** The step is lines 3 to 7, and then line 8 or the watcher. *)
 Theorem step_1 : Step_1.
 Proof.
   intros I T answer a k X Hroom%nat_lt. rewrite algorithm1_steps by easy. unfold step1.
   rewrite bind_assoc, (bind_ext _ _ _ (fun s => bind_assoc _ _ _)).
-  apply (play_lines answer T a k X _ (fun s => if length (snd s) =? T then Return FAIL else Next s)).
+  apply (play_lines answer T a k X _
+      (fun s => if length (snd s) =? T then Return FAIL else Next s)).
   intros s. cbn [shown snd]. now destruct (length (snd s) =? T).
 Qed.
 
 Section Coupled.
 Context {I : Items} (T m : nat).
 
-Definition above (heights : Item -> Z) (k : nat) (X : set) := forall x, In x X <-> (k <= heights x)%Z.
+Definition above (heights : Item -> Z) (k : nat) (X : set) :=
+  forall x, In x X <-> (k <= heights x)%Z.
 
 (** On coins that are read from the heights, lines 3 to 7 keep X the items of height k or more. *)
 Lemma lines_by_height heights h a k X :
   let heights' x := if same x a then h else heights x in
   above heights k X -> exists asked k' X',
   lines_3_to_7 T (by_height heights' k) a k X = (asked, (rate k', X')) /\ above heights' k' X' /\
-  (k' = k \/ k' = S k /\ forall x, (k <= heights' x)%Z <-> exists b, In (Coin (Drop x) (1 # 2) b) asked).
+  (k' = k \/ k' = S k /\
+    forall x, (k <= heights' x)%Z <-> exists b, In (Coin (Drop x) (1 # 2) b) asked).
 Proof.
   intros heights' HX. unfold lines_3_to_7.
   set (Y := if by_height heights' k (Admit a) then _ else _).
@@ -77,7 +85,8 @@ Qed.
 
 (** From any states that agree with the heights, while enough levels are left. *)
 Lemma stay_coupled l : forall heights k X Y, k + length l <= m ->
-  above heights k X -> (forall j, above heights j (Y j)) -> coupled T m l heights (rate k) X (table (S m) Y).
+  above heights k X -> (forall j, above heights j (Y j)) ->
+  coupled T m l heights (rate k) X (table (S m) Y).
 Proof.
   induction l as [| a l IH]; intros heights k X Y Hlevels HX HY; cbn [length] in Hlevels.
   all: split; [intros j x Hj%nat_le; rewrite get_table by lia; apply HY |].
@@ -91,7 +100,8 @@ Proof.
   assert (Habove : forall j, above heights' j (Y' j)).
   { intros j x. rewrite HY', in_enter. unfold heights'. destruct (same x a); [lia | apply HY]. }
   destruct (lines_by_height heights (height r) a k X HX) as (asked & k' & X' & Hlines & HX' & Hk').
-  pose proof (step_2 I T (by_height heights' k) a k X) as Hstep. fold heights' in Hlines. rewrite Hlines in Hstep.
+  pose proof (step_2 I T (by_height heights' k) a k X) as Hstep. fold heights' in Hlines.
+  rewrite Hlines in Hstep.
   exists asked, (rate k'), X'. split; [exact Hstep | split].
   - destruct Hk' as [-> | [_ Hasked]]; [easy |]. intros _ x.
     rewrite get_table, (Habove k x) by lia. apply Hasked.
@@ -100,6 +110,7 @@ Qed.
 
 End Coupled.
 
+(** At the start no item has a height, and every set is empty. *)
 Theorem coupling : Coupling.
 Proof.
   intros I l T m t2 p X t3 Y Hm%nat_le. rewrite algorithm2_starts, algorithm3_starts.

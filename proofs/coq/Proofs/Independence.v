@@ -31,7 +31,8 @@ Proof.
   intros Ha. unfold same_set. repeat apply conj.
   - intros Hsame. split; [apply Hsame, in_last; auto |].
     intros x. rewrite in_discard, <- Hsame, in_last. intuition congruence.
-  - intros [Hin Hsame] x. rewrite in_last, Hsame, in_discard. destruct (same x a); intuition congruence.
+  - intros [Hin Hsame] x. rewrite in_last, Hsame, in_discard.
+    destruct (same x a); intuition congruence.
   - intros Hsame. split; [now rewrite <- Hsame |].
     intros x. rewrite in_discard, <- Hsame. intuition congruence.
   - intros [Hout Hsame] x. rewrite Hsame, in_discard. intuition congruence.
@@ -53,14 +54,17 @@ Proof.
   assert (Hcounted : In a A -> w a = true) by now intros Ha%Hincl%filter_In.
   rewrite loop3_last, E_bind.
   rewrite (E_ext _ _ (fun Y => coin * indicator (same_set (filter (but a w) (Y k)) (discard a A)))).
-  - rewrite E_scale, IH, F0_filter_last by easy. unfold coin. destruct (in_dec same a A) as [Ha | Ha].
+  - rewrite E_scale, IH, F0_filter_last by easy. unfold coin.
+    destruct (in_dec same a A) as [Ha | Ha].
     + rewrite Hcounted, (length_discard_member a A) by easy. cbn [Nat.sub pow]. ring.
-    + rewrite (discard_absent a A Ha) in *. destruct (w a); rewrite ?Nat.sub_succ_l by easy; cbn [pow]; ring.
+    + rewrite (discard_absent a A Ha) in *.
+      destruct (w a); rewrite ?Nat.sub_succ_l by easy; cbn [pow]; ring.
   - intros Y. rewrite (E_step3 m k a Y (fun X => indicator (same_set (filter w X) A)) Hk).
     rewrite filter_readmitted, filter_discard.
     destruct (with_or_without a (filter (but a w) (Y k)) A) as [Hwith Hwithout].
     { rewrite <- discard_filter, in_discard. tauto. }
-    unfold coin. destruct (w a), (in_dec same a A); indicators; try lra; exfalso; intuition congruence.
+    unfold coin.
+    destruct (w a), (in_dec same a A); indicators; try lra; exfalso; intuition congruence.
 Qed.
 
 End Independence.

@@ -23,9 +23,11 @@ Qed.
 
 (** Evaluate the rational mean in the goal. *)
 Ltac compute_mean :=
-  match goal with |- Q2R ?q = _ => let v := eval vm_compute in q in replace q with v by now vm_compute end;
+  match goal with |- Q2R ?q = _ =>
+      let v := eval vm_compute in q in replace q with v by now vm_compute end;
   unfold Q2R; cbn; lra.
 
+(** Coq computes both chances from the translated code. *)
 Theorem small_law : Small_law.
 Proof.
   split.
@@ -41,7 +43,8 @@ Lemma log_between x (n t : positive) :
   (0 < x /\ 2 ^ (Zpos t - 1) < x ^ Zpos n <= 2 ^ Zpos t)%Z ->
   IZR (Zpos t) - 1 < IZR (Zpos n) * log (IZR x) <= IZR (Zpos t).
 Proof.
-  assert (Hln : forall a b, (0 < a)%Z -> (0 <= b)%Z -> 0 < IZR (a ^ b) /\ ln (IZR (a ^ b)) = IZR b * ln (IZR a)).
+  assert (Hln : forall a b, (0 < a)%Z -> (0 <= b)%Z ->
+  0 < IZR (a ^ b) /\ ln (IZR (a ^ b)) = IZR b * ln (IZR a)).
   { intros a b Ha%IZR_lt Hb. rewrite <- (Z2Nat.id b Hb), <- pow_IZR, <- INR_IZR_INZ.
     split; [now apply pow_lt | now apply ln_pow]. }
   intros (Hx & Hlow%IZR_lt & Hhigh%IZR_le). pose proof ln_2_range as Hln2.
@@ -51,6 +54,7 @@ Proof.
   replace (ln (IZR x)) with (log (IZR x) * ln 2) in * by (unfold log; field; lra). nra.
 Qed.
 
+(** The stream is 0 to 1349, and 2^691 < 21600^48 ≤ 2^692. *)
 Theorem hypotheses_met : Hypotheses_met.
 Proof.
   exists (seq 0 1350). split; [| split; [| split]].
@@ -72,9 +76,12 @@ Lemma exp_floor_below n x : (0 <= x)%Z ->
 Proof.
   assert (Hplaces : IZR places = 1000000000000) by reflexivity.
   revert x. induction n as [| n IH]; intros x Hx; cbn [exp_floor].
-  - rewrite plus_IZR, Hplaces. apply IZR_le in Hx. pose proof (exp_ineq1_le (IZR x / 1000000000000)). lra.
-  - destruct (IH (x / 2)%Z) as [Hnonneg Hbelow]; [now apply Z.div_pos |]. set (y := exp_floor n (x / 2)) in *.
-    assert (Hhalf : 2 * IZR (x / 2) <= IZR x) by (rewrite <- mult_IZR; now apply IZR_le, Z.mul_div_le).
+  - rewrite plus_IZR, Hplaces. apply IZR_le in Hx.
+    pose proof (exp_ineq1_le (IZR x / 1000000000000)). lra.
+  - destruct (IH (x / 2)%Z) as [Hnonneg Hbelow]; [now apply Z.div_pos |].
+    set (y := exp_floor n (x / 2)) in *.
+    assert (Hhalf : 2 * IZR (x / 2) <= IZR x)
+      by (rewrite <- mult_IZR; now apply IZR_le, Z.mul_div_le).
     assert (Hround : IZR places * IZR (y * y / places) <= IZR y * IZR y).
     { rewrite <- !mult_IZR. now apply IZR_le, Z.mul_div_le. }
     assert (0 <= IZR (y * y / places)) by (apply IZR_le, Z.div_pos; [apply Z.square_nonneg | easy]).
@@ -91,6 +98,7 @@ Proof.
   eapply Rle_trans; [apply Ha | now apply (exp_floor_below 20)].
 Qed.
 
+(** Each logarithm is bracketed in integer arithmetic. *)
 Theorem sizes : Sizes.
 Proof.
   split.
@@ -104,6 +112,7 @@ Proof.
     destruct (log_between 160000000 63 1717) as [_ Hhigh]; [now vm_compute | lra].
 Qed.
 
+(** By [some_run]. *)
 Theorem runs_exist : Runs_exist.
 Proof. intros I A. apply some_run. Qed.
 
@@ -114,15 +123,19 @@ Proof.
   intros Hclaim. rewrite <- Hreal. apply Hclaim; rewrite Hreal; [| unfold is_ℓ; cbn]; lra.
 Qed.
 
+(** 5400 > 173. *)
 Theorem misprint_power : Misprint_power.
 Proof. intros Hclaim%at_1350. lra. Qed.
 
+(** 337.5 > 173. *)
 Theorem misprint_mean : Misprint_mean.
 Proof. intros Hclaim%at_1350. lra. Qed.
 
+(** The exponent is about 122, and 9T/20 is 311.4. *)
 Theorem misprint_exponent : Misprint_exponent.
 Proof. intros Hclaim%at_1350. unfold exponent in Hclaim. lra. Qed.
 
+(** (T − μ)² ≥ T²/4 and T + μ ≤ 3T/2. *)
 Theorem repair : Repair.
 Proof.
   intros F0 T ℓ HT Hℓ%mean_at_ℓ; [| easy]. split; [easy |]. apply le_div; nra.

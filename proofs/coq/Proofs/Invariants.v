@@ -15,7 +15,9 @@ Proof. intros Hincl. apply forallb_forall. intros x Hx. destruct (in_dec same x 
 
 (** [equal_sets] is having the same members. *)
 Lemma equal_sets_true X Y : same_set X Y -> equal_sets X Y = true.
-Proof. intros Hsame. unfold equal_sets. rewrite !subset_true; [easy | ..]; intros x; apply Hsame. Qed.
+Proof.
+  intros Hsame. unfold equal_sets. rewrite !subset_true; [easy | ..]; intros x; apply Hsame.
+Qed.
 
 (** A power of 2 has one bit set. *)
 Lemma bit_count_rate k : bit_count (Qden (rate k)) = 1%Z.
@@ -40,7 +42,8 @@ Qed.
 Definition ghost_of read (s : state) := Build_ghost_state read (rate (fst s)) (snd s).
 
 (** The estimate is |X|/p, unrounded. *)
-Lemma on_output_met read s : checked_on_output_requires (estimate s) (ghost_of read s) (len read) = true.
+Lemma on_output_met read s :
+  checked_on_output_requires (estimate s) (ghost_of read s) (len read) = true.
 Proof.
   apply andb_true_intro. split; [apply Z.eqb_refl |]. apply Qeq_bool_iff. rewrite Qred_correct.
   unfold Qeq, estimate. cbn -[Z.mul Z.pow]. rewrite rate_denominator. ring.
@@ -119,11 +122,13 @@ Proof. intros HT. repeat split; auto using incl_refl. constructor. Qed.
 (** All that holds of a run of Algorithm 2's loop. *)
 Lemma loop2_always (T : nat) l : 1 <= T -> always (loop2 T l) (fun t s =>
   within False T t /\ invariant T l s /\
-  watched (fun S X p p0 => checked_invariant2_requires S X p p0 T = true) (eq (ghost_of l s)) new_ghost t).
+  watched (fun S X p p0 => checked_invariant2_requires S X p p0 T = true)
+      (eq (ghost_of l s)) new_ghost t).
 Proof.
   intros HT. induction l as [| a l IH] using rev_ind.
   { split; [apply within_start | split; [now apply invariant_start | easy]]. }
-  rewrite loop2_last. apply (always_bind _ _ _ _ IH). intros before [k X] (Hwithin & Hinvariant & Hwatched).
+  rewrite loop2_last. apply (always_bind _ _ _ _ IH).
+  intros before [k X] (Hwithin & Hinvariant & Hwatched).
   apply (lines_always T l); [easy |]. intros t k' X' Hquiet Hinvariant' Hk _ _.
   split; [| split]; [eapply within_step; eauto using within_watch; easy | easy |].
   apply (watched_app _ _ _ _ _ _ Hwatched). intros g <-. apply (watched_quiet _ _ _ _ _ _ Hquiet).
@@ -142,13 +147,15 @@ Proof.
   intros HT. induction l as [| a l IH] using rev_ind.
   { split; [apply within_start | split; [split; [now apply invariant_start | easy] |]].
     now intros s [= <-]. }
-  rewrite loop1_last. apply (always_bind _ _ _ _ IH). intros before [[k X] | v] (Hwithin & Hr & Hwatched).
+  rewrite loop1_last. apply (always_bind _ _ _ _ IH).
+  intros before [[k X] | v] (Hwithin & Hr & Hwatched).
   - destruct Hr as [Hinvariant Hroom]. cbn [snd] in Hroom.
     apply (lines_always T l); [easy |]. intros t k' X' Hquiet Hinvariant' Hk _ Hfits. cbn [snd].
     destruct (Nat.eqb_spec (length X') T) as [Hfull | Hne]; (split; [| split]).
     + eapply within_step; eauto. constructor.
     + rewrite <- Hfull. apply size_le_F0; apply Hinvariant'.
-    + apply (watched_app _ _ _ _ _ _ Hwatched). intros g _. now apply (watched_quiet _ _ _ _ _ _ Hquiet).
+    + apply (watched_app _ _ _ _ _ _ Hwatched). intros g _.
+      now apply (watched_quiet _ _ _ _ _ _ Hquiet).
     + eapply within_step; eauto using within_watch.
     + split; [easy | cbn; lia].
     + apply (watched_app _ _ _ _ _ _ Hwatched). intros g Hg. rewrite (Hg _ eq_refl).
@@ -179,27 +186,33 @@ End Invariants.
 
 (** ** The statements *)
 
+(** Every set that a run holds is within thresh. *)
 Theorem space : Space.
 Proof.
-  intros I l T t o X HT%nat_positive. rewrite algorithm1_is by easy. intros (r & Hrun & _)%runs_map HX.
+  intros I l T t o X HT%nat_positive. rewrite algorithm1_is by easy.
+  intros (r & Hrun & _)%runs_map HX.
   destruct (always_runs _ _ _ _ (loop1_always T l HT) Hrun) as [Hwithin _].
   apply nat_le. now apply (proj1 (Forall_forall _ _) Hwithin _ HX).
 Qed.
 
+(** The translated conditions are the comparisons themselves. *)
 Theorem preconditions : Preconditions.
 Proof. intros I l n. repeat split; apply Z.leb_le. Qed.
 
+(** The loop's facts, and the output that the last state gives. *)
 Theorem contracts_1 : Contracts_1.
 Proof.
   intros I l T t o HT%nat_positive. rewrite algorithm1_is by easy. intros (r & Hrun & ->)%runs_map.
   destruct (always_runs _ _ _ _ (loop1_always T l HT) Hrun) as (_ & Hr & Hwatched).
   split; [| split].
   - destruct r; [apply estimate_nonneg | easy].
-  - destruct r; [apply exact_met, Hr |]. apply orb_true_intro. left. now apply Z.leb_le, Nat2Z.inj_le.
+  - destruct r; [apply exact_met, Hr |]. apply orb_true_intro. left.
+    now apply Z.leb_le, Nat2Z.inj_le.
   - apply (watched_weaken _ _ _ _ _ Hwatched). intros g Hg v. destruct r as [s |]; intros [= <-].
     rewrite (Hg s eq_refl). split; [easy | apply on_output_met].
 Qed.
 
+(** The loop's facts, and the output that the last state gives. *)
 Theorem contracts_2 : Contracts_2.
 Proof.
   intros I l T t v HT%nat_positive. rewrite algorithm2_is. intros (s & Hrun & ->)%runs_map.
@@ -208,6 +221,7 @@ Proof.
   apply (watched_weaken _ _ _ _ _ Hwatched). intros g <-. split; [easy | apply on_output_met].
 Qed.
 
+(** Below thresh the invariant keeps the level at 0. *)
 Theorem exact_below_thresh : Exact_below_thresh.
 Proof.
   intros I l T t Hfew%nat_lt. assert (HT : 1 <= T) by lia.
@@ -217,6 +231,7 @@ Proof.
   - apply (estimate_exact T); [| easy]. apply (always_runs _ _ _ _ (loop2_always T l HT) Hrun).
 Qed.
 
+(** The loops agree, and so do the last lines. *)
 Theorem agreement : Agreement.
 Proof.
   intros I l T t v HT%nat_positive. rewrite algorithm1_is, algorithm2_is by easy.
@@ -224,13 +239,15 @@ Proof.
 Qed.
 
 (** No run of Algorithm 1 or 2 does harm. *)
-Lemma harmless_1 (I : Items) l (T : nat) t o : 1 <= T -> runs (algorithm1 l T) t o -> Forall harmless t.
+Lemma harmless_1 (I : Items) l (T : nat) t o :
+  1 <= T -> runs (algorithm1 l T) t o -> Forall harmless t.
 Proof.
   intros HT. rewrite algorithm1_is by easy. intros (r & Hrun & _)%runs_map.
   destruct (always_runs _ _ _ _ (loop1_always T l HT) Hrun) as [Hwithin _].
   revert Hwithin. now apply Forall_impl.
 Qed.
-Lemma harmless_2 (I : Items) l (T : nat) t v : 1 <= T -> runs (algorithm2 l T) t v -> Forall harmless t.
+Lemma harmless_2 (I : Items) l (T : nat) t v :
+  1 <= T -> runs (algorithm2 l T) t v -> Forall harmless t.
 Proof.
   intros HT. rewrite algorithm2_is. intros (r & Hrun & _)%runs_map.
   destruct (always_runs _ _ _ _ (loop2_always T l HT) Hrun) as [Hwithin _].

@@ -41,14 +41,16 @@ Proof.
   intros Hf. pose proof (ahead_nonneg L w f s Hf) as Hnonneg. destruct s as [k X].
   rewrite E_halve. destruct (length X =? T)%nat; [| lra]. cbn [ahead] in *.
   destruct (Nat.leb_spec (S k) L) as [Hbelow | Hpast]; [| now rewrite E_const].
-  rewrite thin_then_Bin, (leb_correct k L) by lia. replace (L - k)%nat with (S (L - S k)) by lia. lra.
+  rewrite thin_then_Bin, (leb_correct k L) by lia. replace (L - k)%nat with (S (L - S k)) by lia.
+  lra.
 Qed.
 
 (** Lines 3 and 4 give a counted item one new coin, of probability 2^-L. *)
 Lemma sample_ahead L w f a s :
   E (sample a s) (ahead L w f) = ahead L (but a w) (if w a then one_more (/ 2^L) f else f) s.
 Proof.
-  destruct s as [k X]. rewrite E_sample. cbn [ahead]. destruct (Nat.leb_spec k L) as [Hk | _]; [| lra].
+  destruct s as [k X]. rewrite E_sample. cbn [ahead].
+  destruct (Nat.leb_spec k L) as [Hk | _]; [| lra].
   rewrite filter_readmitted, filter_discard. destruct (w a); [| lra].
   rewrite length_last, E_Bin_S, <- !E_scale, <- E_plus. apply E_ext. intros v.
   unfold one_more. replace L with (k + (L - k))%nat at 3 4 by lia.
@@ -75,9 +77,11 @@ Qed.
 
 (** The key lemma: to be at level L with a count in P is no likelier than a binomial in P. *)
 Lemma key L m l w (P : nat -> Prop) : proper m -> dominated L m l ->
-  Pr m (fun s => fst s = L /\ P (length (filter w (snd s)))) <= Pr (Bin (F0 (filter w l)) (rate L)) P.
+  Pr m (fun s => fst s = L /\ P (length (filter w (snd s))))
+    <= Pr (Bin (F0 (filter w l)) (rate L)) P.
 Proof.
-  intros Hproper Hm. assert (Hf : forall v, 0 <= indicator (P v)) by (intros v; apply indicator_range).
+  intros Hproper Hm.
+  assert (Hf : forall v, 0 <= indicator (P v)) by (intros v; apply indicator_range).
   eapply Rle_trans; [| exact (Hm w _ Hf)]. apply E_le; [easy |]. intros [k X]. cbn [fst snd].
   destruct (indicator_cases (k = L /\ P (length (filter w X)))) as [[[-> HP] ->] | [_ ->]].
   - cbn [ahead]. rewrite Nat.leb_refl, Nat.sub_diag, E_Bin_sure, indicator_true; [lra | easy].

@@ -47,7 +47,8 @@ Lemma invariant3_met read (m : nat) Y : nested read Y ->
   checked_invariant3_requires (set_of read) (table (S m) Y) m = true.
 Proof.
   intros [Hall Hnested].
-  assert (Heach : forall f, (forall k : nat, k < m -> f (Z.of_nat k) = true) -> forallb f (range 0 m) = true).
+  assert (Heach : forall f, (forall k : nat, k < m -> f (Z.of_nat k) = true) ->
+  forallb f (range 0 m) = true).
   { intros f Hf. apply forallb_forall. intros z (k & <- & Hk%in_seq)%in_map_iff. apply Hf. lia. }
   assert (Hsucc : forall k : nat, (k + 1)%Z = Z.of_nat (S k)) by lia.
   unfold checked_invariant3_requires. repeat (apply andb_true_intro; split).
@@ -63,7 +64,8 @@ Qed.
 
 (** Watching one trace and then another. *)
 Lemma watched3_app inv (P P' : list Item -> Prop) t t' read :
-  watched3 inv P read t -> (forall read, P read -> watched3 inv P' read t') -> watched3 inv P' read (t ++ t').
+  watched3 inv P read t -> (forall read, P read -> watched3 inv P' read t') ->
+  watched3 inv P' read (t ++ t').
 Proof.
   intros Hfirst Hsecond. revert read Hfirst.
   induction t as [| [] t IH]; cbn; intros read Hfirst; intuition.
@@ -75,7 +77,8 @@ Lemma loop3_always (m : nat) l : always (loop3 m l) (fun t Y =>
   watched3 (fun S Y => checked_invariant3_requires S Y m = true) (eq l) [] t).
 Proof.
   induction l as [| a l IH] using rev_ind; [repeat split; auto using incl_refl |].
-  rewrite loop3_last. apply (always_bind _ _ _ _ IH). intros before Y (Hharmless & Hnested & Hwatched).
+  rewrite loop3_last. apply (always_bind _ _ _ _ IH).
+  intros before Y (Hharmless & Hnested & Hwatched).
   apply (always_weaken _ _ _ (step3_always m a Y)). intros t Y' (r & _ & HY' & ->).
   assert (Hnested' : nested (l ++ [a]) Y') by (subst; now apply nested_enter). clear HY'.
   split; [| split; [easy |]].
@@ -99,12 +102,14 @@ Proof. now induction r as [| [] r IH]. Qed.
 (** A height reaches k exactly when the first k bits are ones. *)
 Lemma leading_ones r k : k <= length r -> k <= height r <-> firstn k (map Z.b2z r) = repeat 1%Z k.
 Proof.
-  revert r. induction k as [| k IH]; [split; auto with arith |]. intros [| [] r] Hk; cbn in *; try easy.
+  revert r. induction k as [| k IH]; [split; auto with arith |].
+  intros [| [] r] Hk; cbn in *; try easy.
   rewrite <- Nat.succ_le_mono, IH by lia. split; congruence.
 Qed.
 
 (** ** The statements *)
 
+(** Each algorithm's loop is harmless, and its last line does nothing. *)
 Theorem harmless_runs : Harmless.
 Proof.
   intros I l T m t HT%nat_positive [[o Hrun] | [[v Hrun] | Hrun]].
@@ -114,6 +119,7 @@ Proof.
     apply (always_runs _ _ _ _ (loop3_always m l) Hrun).
 Qed.
 
+(** The loop's facts. There is no output. *)
 Theorem contracts_3 : Contracts_3.
 Proof.
   intros I l m t. rewrite algorithm3_is. intros (Y & Hrun & _)%(runs_map _ (fun _ => tt)).
@@ -122,23 +128,28 @@ Proof.
   intros read <-. split; [easy | now apply equal_sets_true].
 Qed.
 
+(** The dictionary is always a table, so the step is the model's. *)
 Theorem step_3 : Step_3.
 Proof.
   intros I l m before Y0 a t result. rewrite algorithm3_loop_is. intros (Y & _ & [= ->])%runs_map.
-  change (_ :: map _ (seq 1 m)) with (table (S m) Y). rewrite algorithm3_steps. intros (Y' & Hrun & ->)%runs_map.
+  change (_ :: map _ (seq 1 m)) with (table (S m) Y). rewrite algorithm3_steps.
+  intros (Y' & Hrun & ->)%runs_map.
   destruct (always_runs _ _ _ _ (step3_always m a Y) Hrun) as (r & Hlength & _ & ->).
   exists (table (S m) Y'), r. repeat split; [lia |]. clear. induction r; cbn; [easy | now f_equal].
 Qed.
 
+(** The comprehension is [draw]. *)
 Theorem random_bits : Random_bits.
 Proof.
   intros I n t result. rewrite generates. intros (r & Hrun & ->)%runs_map.
   destruct (always_runs _ _ _ _ (draw_always n) Hrun) as [<- ->]. split; [| split].
   - apply Z.leb_le. lia.
-  - apply andb_true_intro. split; [| apply are_bits]. unfold len. rewrite length_image. apply Z.eqb_refl.
+  - apply andb_true_intro. split; [| apply are_bits]. unfold len. rewrite length_image.
+    apply Z.eqb_refl.
   - exists r. repeat split. rewrite <- (app_nil_r (tosses r)), bits_tosses. now rewrite app_nil_r.
 Qed.
 
+(** The result is [height]. *)
 Theorem first_zero : First_zero.
 Proof.
   intros I r bits. exists (Z.of_nat (height r)). subst bits.

@@ -59,7 +59,8 @@ Definition invariant (T : nat) (read : list Item) (s : state) :=
 Lemma lines_always {B} T read a k X (rest : state -> prog B) (P : list event -> B -> Prop) :
   invariant T read (k, X) ->
   (forall t k' X', quiet (S (length X)) t -> invariant T (read ++ [a]) (k', X') ->
-     k' = k \/ k' = S k -> (length X' <= S (length X))%nat -> (length X < T -> length X' <= T)%nat ->
+     k' = k \/ k' = S k -> (length X' <= S (length X))%nat ->
+     (length X < T -> length X' <= T)%nat ->
      always (rest (k', X')) (fun t' => P (t ++ t'))) ->
   always (s <- sample a (k, X) ;; s <- halve T s ;; rest s) P.
 Proof.
@@ -83,7 +84,8 @@ Proof.
     destruct Hs' as [[Hroom [= -> ->]] | (Hfull & Hk & Hsub & _ & Hnodup')]; cbn in *; subst.
     + repeat split; auto. destruct k as [| k]; cbn in *; [| lia].
       assert (length X <= F0 read)%nat by now apply size_le_F0.
-      split; [auto |]. rewrite <- (F0_size Y); [lia | easy | split; [apply HYincl | now apply HYall]].
+      split; [auto |].
+      rewrite <- (F0_size Y); [lia | easy | split; [apply HYincl | now apply HYall]].
     + repeat split; [auto | now apply incl_tran with Y | lia | easy].
   - destruct Hs' as [[_ [= -> _]] | (_ & Hk & _)]; auto.
   - destruct Hs' as [[_ [= _ ->]] | (_ & _ & _ & Hlength & _)]; cbn in *; lia.
@@ -112,7 +114,8 @@ Proof.
   rewrite loop1_last. apply (always_bind _ _ _ _ IH). intros _ [[k X] | []] Hroom; [| easy].
   apply (always_bind _ _ _ _ (sample_always a k X)). intros _ s [_ Hs].
   assert (Hfits : (length (snd s) <= T)%nat).
-  { pose proof (length_discard a X). destruct Hs as [-> | [_ ->]]; cbn in *; rewrite ?length_last; lia. }
+  { pose proof (length_discard a X).
+    destruct Hs as [-> | [_ ->]]; cbn in *; rewrite ?length_last; lia. }
   destruct s as [k' Y]. apply (always_bind _ _ _ _ (halve_always T _ k' Y Hfits)).
   intros _ s [_ Hs']. destruct (Nat.eqb_spec (length (snd s)) T) as [| Hne]; [easy |].
   destruct Hs' as [[_ ->] | (_ & _ & _ & Hlength & _)]; cbn in *; lia.
@@ -128,7 +131,8 @@ Lemma E_sample a k X g :
 Proof. cbn. now rewrite Q2R_rate. Qed.
 
 (** The first coin of line 6. *)
-Lemma E_thin_cons x X g : E (thin (x :: X)) g = / 2 * E (thin X) g + / 2 * E (thin X) (fun Y => g (x :: Y)).
+Lemma E_thin_cons x X g :
+  E (thin (x :: X)) g = / 2 * E (thin X) g + / 2 * E (thin X) (fun Y => g (x :: Y)).
 Proof. cbn. fold thin. rewrite !E_bind, Q2R_half. cbn. change (fun a => g a) with g. lra. Qed.
 
 (** Lines 5 to 7. *)
@@ -145,7 +149,8 @@ Proof.
 Qed.
 
 (** Algorithm 1's last step. *)
-Definition line8 T (s : state) : flow unit state := if (length (snd s) =? T)%nat then Return tt else Next s.
+Definition line8 T (s : state) : flow unit state :=
+  if (length (snd s) =? T)%nat then Return tt else Next s.
 Lemma E_loop1_last T l a g : E (loop1 T (l ++ [a])) g = E (loop1 T l) (fun r =>
   match r with
   | Next s => E (sample a s) (fun s => E (halve T s) (fun s => g (line8 T s)))
@@ -162,11 +167,13 @@ Lemma thin_keeps_all X : Pr (thin X) (fun Y => length Y = length X) <= / 2 ^ len
 Proof.
   unfold Pr in *. induction X as [| x X IH]; [cbn; indicators; lra |].
   rewrite E_thin_cons. cbn [length pow]. rewrite Rinv_mult.
-  assert (Hdropped : E (thin X) (fun Y => indicator (length Y = S (length X))) <= E (thin X) (fun _ => 0)).
+  assert (Hdropped : E (thin X) (fun Y => indicator (length Y = S (length X)))
+    <= E (thin X) (fun _ => 0)).
   { apply (E_le_on _ _ _ _ (thin_always 0 X)). intros _ Y (_ & _ & Hlength & _).
     rewrite indicator_false; [lra | lia]. }
   rewrite E_const in Hdropped.
-  rewrite (E_ext _ (fun Y => indicator (S _ = _)) (fun Y => indicator (length Y = length X))); [lra |].
+  rewrite (E_ext _ (fun Y => indicator (S _ = _)) (fun Y => indicator (length Y = length X)));
+    [lra |].
   intros Y. apply indicator_iff. lia.
 Qed.
 

@@ -17,7 +17,8 @@ Qed.
 (** Algorithm 2 up to its last line. *)
 Lemma algorithm2_loop_is l (T : nat) : algorithm2_loop l T = s <- loop2 T l ;; next (shown s).
 Proof.
-  unfold algorithm2_loop. induction l as [| a l IH] using rev_ind; [now rewrite algorithm2_starts |].
+  unfold algorithm2_loop.
+  induction l as [| a l IH] using rev_ind; [now rewrite algorithm2_starts |].
   rewrite loop_last, IH, loop2_last. unfold and_then. rewrite !bind_assoc.
   apply bind_ext. intros [k X]. apply algorithm2_steps.
 Qed.
@@ -31,7 +32,8 @@ Qed.
 
 (** What follows Algorithm 1's loop matters only on states with room in X. *)
 Lemma after_loop1 {B} T l (f g : flow unit state -> prog B) : 1 <= T ->
-  f (Return tt) = g (Return tt) -> (forall k X, length X < T -> f (Next (k, X)) = g (Next (k, X))) ->
+  f (Return tt) = g (Return tt) ->
+  (forall k X, length X < T -> f (Next (k, X)) = g (Next (k, X))) ->
   bind (loop1 T l) f = bind (loop1 T l) g.
 Proof.
   intros HT. revert f g. induction l as [| a l IH] using rev_ind; intros f g Hfail Hroom.
@@ -39,18 +41,22 @@ Proof.
   - rewrite loop1_last. unfold and_then. rewrite !bind_assoc. apply IH; [easy |]. intros k X HX.
     unfold step1. rewrite !bind_assoc.
     assert (Hrest : forall Y, length Y <= T ->
-      r <- (s <- halve T (k, Y) ;; if length (snd s) =? T then Ret (Return tt) else watch a s ;; next s) ;; f r =
-      r <- (s <- halve T (k, Y) ;; if length (snd s) =? T then Ret (Return tt) else watch a s ;; next s) ;; g r).
-    { intros Y HY. cbn [halve]. destruct (Nat.eqb_spec (length Y) T) as [Hfull | Hne].
+      let rest := s <- halve T (k, Y) ;;
+                  if length (snd s) =? T then Ret (Return tt) else watch a s ;; next s in
+      r <- rest ;; f r = r <- rest ;; g r).
+    { intros Y HY. cbn zeta delta [halve] beta iota.
+      destruct (Nat.eqb_spec (length Y) T) as [Hfull | Hne].
       - rewrite !bind_assoc. apply select_thin; [easy |]. intros Z HZ. cbn.
         destruct (Nat.eqb_spec (length Z) T); cbn; now rewrite ?Hfail, ?Hroom by lia.
       - cbn. rewrite (proj2 (Nat.eqb_neq _ _) Hne). cbn. now rewrite Hroom by lia. }
-    pose proof (length_discard a X) as Hshorter. cbn [sample bind tell ask]. f_equal.
+    cbv zeta in Hrest. pose proof (length_discard a X) as Hshorter. cbn [sample bind tell ask].
+    f_equal.
     apply Ask_ext. intros []; cbn [bind tell]; rewrite Hrest; rewrite ?length_last; easy || lia.
 Qed.
 
 (** Algorithm 1 up to its last line. *)
-Lemma algorithm1_loop_is l (T : nat) : 1 <= T -> algorithm1_loop l T = r <- loop1 T l ;; Ret (shown1 r).
+Lemma algorithm1_loop_is l (T : nat) :
+  1 <= T -> algorithm1_loop l T = r <- loop1 T l ;; Ret (shown1 r).
 Proof.
   intros HT. unfold algorithm1_loop.
   induction l as [| a l IH] using rev_ind; [now rewrite algorithm1_starts |].
@@ -69,7 +75,8 @@ Qed.
 (** Algorithm 3 with its last sets. *)
 Lemma algorithm3_loop_is l (m : nat) : algorithm3_loop l m = Y <- loop3 m l ;; next (table (S m) Y).
 Proof.
-  unfold algorithm3_loop. induction l as [| a l IH] using rev_ind; [now rewrite algorithm3_starts |].
+  unfold algorithm3_loop.
+  induction l as [| a l IH] using rev_ind; [now rewrite algorithm3_starts |].
   rewrite loop_last, IH, loop3_last. unfold and_then. rewrite !bind_assoc.
   apply bind_ext. intros Y. apply algorithm3_steps.
 Qed.
@@ -82,7 +89,8 @@ Proof.
 Qed.
 
 (** The chance of an event of a result that is computed from another. *)
-Lemma Pr_map {A B} (m : prog A) (f : A -> B) P : Pr (a <- m ;; Ret (f a)) P = Pr m (fun a => P (f a)).
+Lemma Pr_map {A B} (m : prog A) (f : A -> B) P :
+  Pr (a <- m ;; Ret (f a)) P = Pr m (fun a => P (f a)).
 Proof. unfold Pr. now rewrite E_bind. Qed.
 
 (** The runs of a program whose result is computed from another's. *)

@@ -27,7 +27,8 @@ Qed.
 Lemma sample_weight w a s : E (sample a s) (weight w) = weight (but a w) s + if w a then 1 else 0.
 Proof.
   destruct s as [k X]. rewrite E_sample. unfold weight. cbn [fst snd]. pose proof (pow2_ge_1 k).
-  rewrite filter_readmitted, filter_discard. destruct (w a); rewrite ?length_last, ?S_INR; field; lra.
+  rewrite filter_readmitted, filter_discard.
+  destruct (w a); rewrite ?length_last, ?S_INR; field; lra.
 Qed.
 
 (** The mean of the estimate is the true number. *)

@@ -52,9 +52,11 @@ Fixpoint height (r : list bool) : nat :=
   match r with [] => 1 | false :: _ => 0 | true :: r => S (height r) end.
 
 Definition table n (Y : nat -> set) : levels := map (fun k => (Z.of_nat k, Y k)) (seq 0 n).
-Definition enter a h (Y : nat -> set) k := if k <=? h then discard a (Y k) ++ [a] else discard a (Y k).
+Definition enter a h (Y : nat -> set) k :=
+  if k <=? h then discard a (Y k) ++ [a] else discard a (Y k).
 Definition step3 m a Y :=
-  r <- draw (S m) ;; tell (Watch3 a (table (S m) (enter a (height r) Y))) ;; Ret (enter a (height r) Y).
+  r <- draw (S m) ;; tell (Watch3 a (table (S m) (enter a (height r) Y))) ;;
+  Ret (enter a (height r) Y).
 Definition loop3 m stream := fold_left (fun p a => bind p (step3 m a)) stream (Ret (fun _ => [])).
 
 (** The proofs go by induction on the last item of the stream. *)

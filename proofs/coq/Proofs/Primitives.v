@@ -12,7 +12,9 @@ Proof. now intros ->%Qred_complete. Qed.
 
 (** Each rate is half of the one before. *)
 Lemma rate_halves q k : (q == rate k / 2)%Q -> Qred q = rate (S k).
-Proof. intros Hq. apply Qred_rate. rewrite Hq. unfold Qeq, rate. cbn. fold (Nat.iter k xO xH). lia. Qed.
+Proof.
+  intros Hq. apply Qred_rate. rewrite Hq. unfold Qeq, rate. cbn. fold (Nat.iter k xO xH). lia.
+Qed.
 
 (** Dividing by a rate cannot raise. *)
 Lemma nonzero_rate k : nonzero (rate k) = true.

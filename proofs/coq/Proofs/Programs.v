@@ -14,7 +14,8 @@ Lemma Ask_ext {A} q p (k k' : bool -> prog A) : (forall b, k b = k' b) -> Ask q 
 Proof. intros Hk. f_equal. now apply functional_extensionality. Qed.
 
 (** What follows a program may be replaced by its equal. *)
-Lemma bind_ext {A B} (m : prog A) (f g : A -> prog B) : (forall a, f a = g a) -> bind m f = bind m g.
+Lemma bind_ext {A B} (m : prog A) (f g : A -> prog B) :
+  (forall a, f a = g a) -> bind m f = bind m g.
 Proof. intros Hfg. f_equal. now apply functional_extensionality. Qed.
 
 (** Sequencing is associative. *)
@@ -93,7 +94,8 @@ Qed.
 
 (** Step over the first part of a sequence, with what is known of it. *)
 Lemma always_bind {A B} (m : prog A) (f : A -> prog B) P (P' : list event -> B -> Prop) :
-  always m P -> (forall t a, P t a -> always (f a) (fun t' => P' (t ++ t'))) -> always (bind m f) P'.
+  always m P -> (forall t a, P t a -> always (f a) (fun t' => P' (t ++ t'))) ->
+  always (bind m f) P'.
 Proof.
   revert P P'. induction m as [a | q p k IH | e k IH]; cbn; intros P P' Hall Hrest.
   - now apply (Hrest []).
@@ -217,7 +219,8 @@ Context {I : Items} {A : Type} (m : prog A) (Hm : proper m).
 (** A chance lies between 0 and 1. *)
 Lemma Pr_range P : 0 <= Pr m P <= 1.
 Proof.
-  split; [apply E_nonneg | rewrite <- (E_const m 1); apply E_le]; auto; intros; apply indicator_range.
+  split; [apply E_nonneg | rewrite <- (E_const m 1); apply E_le]; auto; intros;
+    apply indicator_range.
 Qed.
 
 (** A larger event is likelier. *)
@@ -225,7 +228,8 @@ Lemma Pr_le (P P' : A -> Prop) : (forall a, P a -> P' a) -> Pr m P <= Pr m P'.
 Proof. intros Himp. apply E_le; [easy |]. intros a. apply indicator_le, Himp. Qed.
 
 (** The union bound. *)
-Lemma Pr_union (P P1 P2 : A -> Prop) : (forall a, P a -> P1 a \/ P2 a) -> Pr m P <= Pr m P1 + Pr m P2.
+Lemma Pr_union (P P1 P2 : A -> Prop) :
+  (forall a, P a -> P1 a \/ P2 a) -> Pr m P <= Pr m P1 + Pr m P2.
 Proof.
   intros Hcover. unfold Pr. rewrite <- E_plus. apply E_le; [easy |].
   intros a. specialize (Hcover a). indicators; try lra. tauto.

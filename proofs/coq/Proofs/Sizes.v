@@ -8,7 +8,9 @@ Proof. intros Hx [Hlt | ->]; [left; now apply ln_increasing | lra]. Qed.
 
 (** Dividing by a positive number, without the division. *)
 Lemma le_div a b c : 0 < c -> a * c <= b -> a <= b / c.
-Proof. intros Hc Hle. apply (Rmult_le_reg_r c); [easy |]. now replace (b / c * c) with b by (field; lra). Qed.
+Proof.
+  intros Hc Hle. apply (Rmult_le_reg_r c); [easy |]. now replace (b / c * c) with b by (field; lra).
+Qed.
 
 (** If y ≥ ln (a/δ), then a·e^-y ≤ δ. *)
 Lemma exp_below a δ y : 0 < a -> 0 < δ -> ln (a / δ) <= y -> a * exp (- y) <= δ.
@@ -65,7 +67,8 @@ Let rest := 4 * exp (- ε^2 * T / 12).
 (** The first term is at most half of the second. *)
 Lemma fail_below_bad : 0 <= fail <= bad / 2.
 Proof.
-  pose proof (inv_pow2_range T) as Hrate. pose proof ln_2_range as Hln2. pose proof (pos_INR T) as HT.
+  pose proof (inv_pow2_range T) as Hrate. pose proof ln_2_range as Hln2.
+  pose proof (pos_INR T) as HT.
   enough (/ 2^T <= exp (- T / 6)) by (unfold fail, bad; nra).
   rewrite <- Rpower_pow by lra. unfold Rpower. rewrite <- exp_Ropp. apply exp_le. nra.
 Qed.
@@ -84,10 +87,13 @@ Qed.
 
 (** e^(−T/6) is at most the square of e^(−ε²T/12). *)
 Lemma bad_below_rest : exp (- T / 6) <= exp (- ε^2 * T / 12) * exp (- ε^2 * T / 12).
-Proof. rewrite <- exp_plus. apply exp_le. pose proof (pos_INR T). assert (ε^2 <= 1) by nra. nra. Qed.
+Proof.
+  rewrite <- exp_plus. apply exp_le. pose proof (pos_INR T). assert (ε^2 <= 1) by nra. nra.
+Qed.
 
 (** If c·m·e^(−ε²T/12) ≤ δ for a constant c ≥ 6, then the terms are small. *)
-Lemma terms_below c : 6 <= c -> c * m * exp (- ε^2 * T / 12) <= δ -> c * bad <= δ / 3 /\ c * rest <= 4 * δ.
+Lemma terms_below c :
+  6 <= c -> c * m * exp (- ε^2 * T / 12) <= δ -> c * bad <= δ / 3 /\ c * rest <= 4 * δ.
 Proof.
   intros Hc Hsmall. pose proof bad_below_rest as Hsquare. unfold bad, rest.
   pose proof (exp_pos (- T / 6)) as Hy. pose proof (exp_pos (- ε^2 * T / 12)) as Hx.
@@ -97,7 +103,8 @@ Proof.
 Qed.
 
 (** Line 1's thresh. As 1/ln 2 ≥ 4/3, its logarithm to base 2 is at least ln (16m/δ). *)
-Lemma at_paper_size : paper_size ε δ m <= T -> (1 <= T)%nat /\ fail <= δ / 8 /\ bad <= δ / 4 /\ rest <= δ / 4.
+Lemma at_paper_size :
+  paper_size ε δ m <= T -> (1 <= T)%nat /\ fail <= δ / 8 /\ bad <= δ / 4 /\ rest <= δ / 4.
 Proof.
   intros HT. pose proof ln_2_range as Hln2. pose proof ratio_is_large as Hratio.
   destruct (rest_below (16 * m) (log (8 * m / δ))) as [Hsmall Hpositive]; [lra | | exact HT |].
@@ -109,7 +116,8 @@ Qed.
 (** The size of the Isabelle proof. *)
 Lemma at_afp_size : afp_size ε δ m <= T -> (1 <= T)%nat /\ fail + bad + rest <= δ.
 Proof.
-  intros HT. destruct (rest_below (6 * m) (ln (6 * m / δ))) as [Hsmall Hpositive]; [lra | lra | exact HT |].
+  intros HT. destruct (rest_below (6 * m) (ln (6 * m / δ))) as [Hsmall Hpositive];
+    [lra | lra | exact HT |].
   apply terms_below in Hsmall; [| lra]. pose proof fail_below_bad. split; [easy | lra].
 Qed.
 

@@ -23,7 +23,8 @@ Proof.
 Qed.
 
 (** Line 9. *)
-Lemma algorithm1_ends n k X : algorithm1_end n (rate k, X) = Ret (Return (Number (estimate (k, X)))).
+Lemma algorithm1_ends n k X :
+  algorithm1_end n (rate k, X) = Ret (Return (Number (estimate (k, X)))).
 Proof. unfold algorithm1_end, estimate. rewrite !floor_by_rate. walk. Qed.
 
 (** Line 1 of Algorithm 2. *)
@@ -67,7 +68,9 @@ Lemma algorithm3_steps (m : nat) a Y :
   algorithm3_step m a (table (S m) Y) = Y <- step3 m a Y ;; next (table (S m) Y).
 Proof.
   unfold algorithm3_step, step3.
-  match goal with |- context [generate_random_bits ?n] => replace n with (Z.of_nat (S m)) by lia end.
+  match goal with
+  | |- context [generate_random_bits ?n] => replace n with (Z.of_nat (S m)) by lia
+  end.
   rewrite generates, !bind_assoc. apply bind_ext. intros r. cbn [bind].
   pose (below k j := if j <? k then enter a (height r) Y j else Y j).
   rewrite (for_range (fun k => (table (S m) (below k), map Z.b2z r)) (S m)).

@@ -45,7 +45,8 @@ Definition Error2 ε stream (v : Z) := off ε stream (IZR v).
 Definition Bad2 stream (T : nat) (p : Q) := Q2R p < T / (4 * F0 stream).
 
 (** The chance that a sample at rate 2^-k, multiplied by 2^k, is out of range. *)
-Definition level_is_off ε stream k := Pr (Bin (F0 stream) (rate k)) (fun v => off ε stream (2^k * v)).
+Definition level_is_off ε stream k :=
+  Pr (Bin (F0 stream) (rate k)) (fun v => off ε stream (2^k * v)).
 
 (** The event that a loop has read its whole stream, and that [P] holds of its variables. *)
 Definition ends {T S} (P : S -> Prop) (r : flow T S) :=

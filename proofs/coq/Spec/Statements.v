@@ -117,20 +117,21 @@ Definition Certificate : Prop :=
   Pr (algorithm1 stream T) (Error ε stream)
     <= L / 2^T + length stream / 2^L * most + sum 1 L (level_is_off ε stream).
 
-(** The same with m·2^-T + m·Pr[Bin(F0, p) ≥ T] for its first two terms. *)
+(** The certificate's inequality with m·2^-T + m·Pr[Bin(F0, p) ≥ T] for its first two terms. *)
 Definition Certificate_tails : Prop :=
   forall (I : Items) stream ε (T L : nat), 0 < ε -> 1 <= T -> let m := length stream in
   Pr (algorithm1 stream T) (Error ε stream)
     <= m / 2^T + m * Pr (Bin (F0 stream) (rate L)) (fun v => T <= v)
        + sum 1 L (level_is_off ε stream).
 
-(** For F0 ≤ b and L ≥ 1, the maximum over n < F0 is at most the term for n = min{b − 1, (T − 1)/p}. *)
+(** For F0 ≤ b and p = 2^-L ≤ 1/2, max_{n<F0} Pr[Bin(n, p) = T − 1] is at most the term for
+    n = min{b − 1, (T − 1)/p}. *)
 Definition Certificate_peak : Prop :=
   forall (I : Items) (T L n b : nat), 1 <= L -> n < b ->
   Pr (Bin n (rate L)) (eq (T - 1)%nat)
     <= Pr (Bin (Nat.min (b - 1) ((T - 1) * 2^L)) (rate L)) (eq (T - 1)%nat).
 
-(** For every F0 in [a, b] and q = 2^-k, the term for level k is at most
+(** For every F0 in [a, b] and q = 2^-k, the certificate's term for level k is at most
     Pr[Bin(b, q) > (1 + ε)aq] + Pr[Bin(a, q) < (1 − ε)bq], and at most 2x for x = e^(−ε²aq/3).
     If x ≤ 1/2, then the terms up to level k sum to at most 4x. *)
 Definition Certificate_interval : Prop :=

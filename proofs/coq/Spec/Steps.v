@@ -9,12 +9,14 @@ From CVM Require Export Paper Algorithms Contracts.
 Section Terms.
 Context {I : Items}.
 
-Definition harmless e := match e with Raises => False | Coin _ p _ => (0 <= p <= 1)%Q | _ => True end.
+Definition harmless e :=
+  match e with Raises => False | Coin _ p _ => (0 <= p <= 1)%Q | _ => True end.
 Definition coins := filter (fun e => match e with Coin _ _ _ => true | _ => false end).
 Definition bits := flat_map (fun e => match e with Coin Bit _ b => [Z.b2z b] | _ => [] end).
 
 (** As [Ghost] does: test [invariant] at each call of the watcher, and [finally] at the end. *)
-Fixpoint watched (invariant : set -> set -> Q -> Q -> Prop) (finally : ghost_state -> Prop) g trace :=
+Fixpoint watched (invariant : set -> set -> Q -> Q -> Prop)
+    (finally : ghost_state -> Prop) g trace :=
   match trace with
   | [] => finally g
   | Watch a p X :: trace =>
@@ -77,7 +79,8 @@ End Terms.
     probability in [0, 1]. *)
 Definition Harmless : Prop :=
   forall (I : Items) stream (T m : nat) trace, 1 <= T ->
-  (exists o, runs (algorithm1 stream T) trace o) \/ (exists v, runs (algorithm2 stream T) trace v) \/
+  (exists o, runs (algorithm1 stream T) trace o) \/
+  (exists v, runs (algorithm2 stream T) trace v) \/
   runs (algorithm3 stream m) trace tt ->
   Forall harmless trace.
 
@@ -142,15 +145,15 @@ Definition Step_2 : Prop :=
   let (asked, state) := lines_3_to_7 T answer a k X in
   play answer (algorithm2_step T a (rate k, X)) = (asked, Next state).
 
-(** A step of Algorithm 1 does the same, but outputs ⊥ exactly when it leaves thresh items in X,
-    that is, when line 6 runs and drops none. *)
+(** A step of Algorithm 1 does what one of Algorithm 2 does, but outputs ⊥ exactly when it leaves
+    thresh items in X, that is, when line 6 runs and drops none. *)
 Definition Step_1 : Prop :=
   forall (I : Items) (T : nat) answer a k (X : set), length X < T ->
   let (asked, state) := lines_3_to_7 T answer a k X in
   play answer (algorithm1_step T a (rate k, X))
     = (asked, if (length (snd state) =? T)%nat then Return FAIL else Next state).
 
-(** A step of Algorithm 3 draws m + 1 new fair bits, asks no other coin, and does not end the run. *)
+(** A step of Algorithm 3 draws m + 1 new fair bits, asks no other coin, and never ends the run. *)
 Definition Step_3 : Prop :=
   forall (I : Items) stream (m : nat) before Y a trace r,
   runs (algorithm3_loop stream m) before (Next Y) -> runs (algorithm3_step m a Y) trace r ->
