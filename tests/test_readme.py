@@ -12,7 +12,7 @@ README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 def test_the_python_example():
     result = doctest.testfile(str(ROOT / "README.md"), module_relative=False, encoding="utf-8")
-    assert (result.attempted, result.failed) == (2, 0)
+    assert (result.attempted, result.failed) == (5, 0)
 
 
 def test_the_verify_example(cli, monkeypatch):
@@ -26,6 +26,7 @@ def test_the_headline_figures():
     found = thresholds(0.1, 0.05, 10**6)
     assert f"a buffer of {found.paper:,}," in README
     assert f"certifies {found.tight} " in README
+    assert f"Coq proves that {found.chernoff:,} is enough" in README
     assert round(law_without_repeats(10**6).log10_error) == -35
 
 
