@@ -20,7 +20,7 @@ ADAPTERS = {
     "Adapter.java": ("javac", "p /= 2;", ""),
     "adapter.mjs": ("node", "stream) counter", "stream.slice(1)) counter"),
     "adapter.rs": ("rustc", "p /= 2.0;", ""),
-    "adapter-epsilon-delta.mjs": ("node", "threshold(epsilon,", "threshold(epsilon ** 0.5,"),
+    "adapter-epsilon-delta.mjs": ("node", "delta, ...stream]", "delta, , ...stream]"),
 }
 
 

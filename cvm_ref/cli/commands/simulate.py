@@ -71,7 +71,7 @@ def command(
             if scheduler is None
             else stack.enter_context(dask_workers(scheduler, progress))
         )
-        items = prepare(source, progress)
+        items = prepare(source.reporting(progress))
         result = simulate(
             items,
             epsilon,
