@@ -54,7 +54,9 @@ def machine(claim):
     for status, chosen in groupby(rows(claim), lambda row: row.status):
         print(f"**{status.capitalize()}**\n")
         for row in chosen:
-            limit = f" ({prose(row.evidence)})" if row.evidence else ""
+            limit = (
+                f" ({prose(row.evidence)})" if row.evidence and status is not Status.PROVED else ""
+            )
             print(f"- `{row.name}`: {prose(row.statement)}{limit}")
         print()
 

@@ -6,13 +6,14 @@ from itertools import groupby
 # A word runs to the next space that is outside brackets.
 _GROUP = r"\((?:[^()]|\([^()]*\))*\)"
 _WORD = re.compile(rf"`.*?`\S*|(?:{_GROUP}|\[[^][]*\]|\{{[^{{}}]*\}}|\S)+")
-_SYMBOL = re.compile(r"[=≤≥<>+−^_|·∩∈⊆εδβμℓ₂]|F0|T/|^Pr\[|^len\(|^[TXpkmijLnrV][.,;:]?$")
+_SYMBOL = re.compile(r"[=≤≥<>+−^_|·∩∈⊆εδβμℓ₂]|F0|T/|^(Pr)?\[|^len\(|^\d?[b-zLTVX][.,;:]?$")
 _OPERAND = re.compile(r"(?:log|thresh|[\d⁶]+(?:[.,/]\d+)*)[.,;:]?")  # Only beside a symbol.
 _TEX = [
     (r"(?<!_)\{(.*?)\}", r"\\{\1\\}"),
     (r"\^\(((?:[^()]|\([^()]*\))*)\)", r"^{\1}"),
     (r"\^(-?\w)", r"^{\1}"),
-    (r"(?<![A-Za-z])(Pr|log|ln|max)(?![a-z])", r"\\\1 "),
+    (r"(?<![a-z])([ab])q\b", r"\1 q"),  # A product, not a word.
+    (r"(?<![A-Za-z])(Pr|log|ln|max|min)(?![a-z])", r"\\\1 "),
     (r"( ?(?<![\\A-Za-z])(?:[A-Za-z][a-z]+,? ?)+)", r"\\text{\1}"),
     (r"(\d),(\d{3})", r"\1{,}\2"),
     ("F0", "F_0"),

@@ -4,7 +4,7 @@
 
 Importing CrossHair switches icontract off for the whole process, so no test may import it. Its own
 reading of icontract skips any path on which a *called* function breaks its postcondition, so
-icontract is switched back on here, and a broken contract is an exception like any other.
+icontract is hidden from it here, and a broken contract is an exception like any other.
 """
 
 import argparse
@@ -17,19 +17,18 @@ from functools import cache, partialmethod
 from importlib import import_module
 from inspect import getsource
 
-from icontract import _checkers
+import icontract
 
 from proofs.bounded import CHECKS
 from proofs.bounded.checks import Anything
 
-_SWITCHED_OFF = ("_assert_invariant", "_assert_preconditions", "_assert_postconditions")
-_enforcers = {name: getattr(_checkers, name) for name in _SWITCHED_OFF}
+sys.modules["icontract"] = None
 
 from crosshair import IgnoreAttempt, NoTracing, core_and_libs, smt  # noqa: E402
 from crosshair.options import AnalysisKind, AnalysisOptionSet  # noqa: E402
 from crosshair.statespace import context_statespace  # noqa: E402
 
-vars(_checkers).update(_enforcers)
+sys.modules["icontract"] = icontract
 
 
 class _Integer:
