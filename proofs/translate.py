@@ -126,6 +126,9 @@ class Scope:
             raise RefusedError(node, f"the name {name} is not free in")
         return replace(self, types={**self.types, name: type})
 
+    def binders(self) -> str:
+        return "".join(f" ({name} : {TYPES[t]})" for name, t in self.types.items() if TYPES[t])
+
     def run(self, type: str, program: str, first: tuple[tuple[str, str], ...]) -> Term:
         name = "_" if type == "Nothing" else f"v'{next(self.temporaries)}"
         return Term(type, name, (*first, (name, program)))
@@ -317,21 +320,23 @@ def entered(node: ast.FunctionDef, names: list[str], types: list[str], scope: Sc
     return scope
 
 
-def binders(scope: Scope) -> str:
-    return "".join(f" ({name} : {TYPES[t]})" for name, t in scope.types.items() if TYPES[t])
-
-
-def condition(name: str, tests: list[ast.Lambda], scope: Scope) -> str:
-    """That each test gives True, and does not raise. icontract hands it its arguments by name."""
-    lines = []
-    for test in tests:
-        names = arguments(test)
-        if not scope.types.keys() >= set(names):
-            raise RefusedError(test, "an argument is unknown in")
-        term = replace(scope, types={n: scope.types[n] for n in names}).typed(test.body, "Bool")
-        lines.append(" && ".join([*term.defined(test), term.coq]))
-    body = " &&\n  ".join(lines or ["true"])
-    return f"Definition {name}{binders(scope)} : bool :=\n  {body}."
+def conditions(name: str, decorators: list[ast.expr], **scopes: Scope) -> Iterator[str]:
+    """For each kind of decorator: that every one's test gives True, and does not raise."""
+    lines: dict[str, list[str]] = {kind: [] for kind in scopes}
+    for decorator in decorators:
+        match decorator:
+            case ast.Call(ast.Name(kind), [ast.Lambda() as test], []) if kind in scopes:
+                names, scope = arguments(test), scopes[kind]  # icontract passes them by name.
+                if not scope.types.keys() >= set(names):
+                    raise RefusedError(test, "an argument is unknown in")
+                scope = replace(scope, types={each: scope.types[each] for each in names})
+                term = scope.typed(test.body, "Bool")
+                lines[kind].append(" && ".join([*term.defined(test), term.coq]))
+            case _:
+                raise RefusedError(decorator)
+    for kind, scope in scopes.items():
+        body = " &&\n  ".join(lines[kind] or ["true"])
+        yield f"Definition {name}_{kind}s{scope.binders()} : bool :=\n  {body}."
 
 
 def definitions(node: ast.FunctionDef, source: str) -> Iterator[str]:
@@ -350,22 +355,13 @@ def definitions(node: ast.FunctionDef, source: str) -> Iterator[str]:
         return re.sub(r"(  \(\* \S+ \*\))?\Z", rf"{end}\1", "\n".join([head, *lines]), count=1)
 
     if "Stream" not in types:
-        if node.decorator_list:
-            raise RefusedError(node.decorator_list[0])
-        head = f"Definition {name}{binders(scope)} : prog ({gives}) := function ("
+        yield from conditions(name, node.decorator_list)  # A helper may have none.
+        head = f"Definition {name}{scope.binders()} : prog ({gives}) := function ("
         yield defined(head, writer.block(body, scope)[0], ").")
         return
 
-    tests: dict[str, list[ast.Lambda]] = {"require": [], "ensure": []}
-    for decorator in node.decorator_list:
-        match decorator:
-            case ast.Call(ast.Name(kind), [ast.Lambda() as test], []) if kind in tests:
-                tests[kind].append(test)
-            case _:
-                raise RefusedError(decorator)
-    yield condition(f"{name}_requires", tests["require"], scope)
-    yield condition(f"{name}_ensures", tests["ensure"], scope.plus(node, "result", result))
-
+    after = scope.plus(node, "result", result)
+    yield from conditions(name, node.decorator_list, require=scope, ensure=after)
     stream, size, *_ = scope.types
     for at, loop in enumerate(body):  # noqa: B007
         match loop:

@@ -6,17 +6,8 @@ functions test them, and coq/Spec/Conditions.v defines the Coq words.
 
 import ast
 
-from proofs.translate import (
-    RULES,
-    RefusedError,
-    Rule,
-    Scope,
-    Term,
-    arguments,
-    condition,
-    coq_file,
-    entered,
-)
+from proofs import translate
+from proofs.translate import RULES, RefusedError, Rule, Scope, Term, arguments, conditions
 
 _STATE = ("Set", "Set", "Frac", "Frac", "Int")
 SIGNATURES = {  # The types of the arguments, then of the result.
@@ -54,6 +45,10 @@ MORE_RULES = (
 PREDICATES = "is_power_of_half", "exact_below_thresh"
 
 
+class _Let(ast.expr):
+    _fields = __match_args__ = "name", "value", "body"
+
+
 class Conditions(Scope):
     """Expressions, with the forms that evaluate a part only sometimes, or many times."""
 
@@ -62,17 +57,19 @@ class Conditions(Scope):
             return f"({' && '.join(tests or ['true'])})"
 
         match node:
-            case ast.BoolOp(
-                ast.And(), [left, right]
-            ):  # Stricter than Python: both must be defined.
+            case _Let(ast.Name(name), value, body):
+                a = self.value(value)
+                b = self.plus(value, name, a.type).typed(body, "Bool")
+                test = all_of([*b.defined(body), b.coq])
+                return Term("Bool", f"(let {name} := {a.coq} in {test})", a.first)
+            case ast.BoolOp(ast.And(), [left, right]):  # Stricter than Python: neither may raise.
                 a, b = self.typed(left, "Bool"), self.typed(right, "Bool")
                 return Term("Bool", f"({a.coq} && {b.coq})", a.first + b.first)
             case ast.IfExp(test, yes, no):
                 c, a, b = (self.typed(part, "Bool") for part in (test, yes, no))
                 safe = f"(if {c.coq} then {all_of(a.defined(yes))} else {all_of(b.defined(no))})"
-                return Term(
-                    "Bool", f"(if {c.coq} then {a.coq} else {b.coq})", (*c.first, ("", safe))
-                )
+                first = (*c.first, ("", safe))
+                return Term("Bool", f"(if {c.coq} then {a.coq} else {b.coq})", first)
             case ast.Call(
                 ast.Name("all"),
                 [ast.GeneratorExp(each, [ast.comprehension(ast.Name(x), over, [], 0)])],
@@ -87,70 +84,40 @@ class Conditions(Scope):
 
 
 def _as_lambda(function: ast.FunctionDef) -> ast.Lambda:
-    """A predicate that names at most one value, and returns."""
-    match function.body:
-        case [ast.Return(ast.expr() as body)] if not function.decorator_list:
+    """A predicate that returns at once, or after naming one value."""
+    match function.decorator_list, function.body:
+        case [], [ast.Return(ast.expr() as body)]:
             return ast.Lambda(function.args, body)
-        case [ast.Assign([ast.Name(name)], value), ast.Return(ast.BoolOp(_, [first, *_]) as body)]:
-            # Python evaluates the value even if nothing needs it. The first operand always does.
-            if name in _names(first) and not function.decorator_list:
-                return ast.Lambda(function.args, _Put(name, value).visit(body))
-    raise RefusedError(function.body[0])
+        case [], [ast.Assign([ast.Name() as name], value), ast.Return(ast.expr() as body)]:
+            return ast.Lambda(function.args, _Let(name, value, body))
+    raise RefusedError(function)
 
 
-def _names(node: ast.AST) -> set[str]:
-    return {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
-
-
-class _Put(ast.NodeTransformer):
-    def __init__(self, name: str, value: ast.expr) -> None:
-        self.name, self.value = name, value
-
-    def visit_Name(self, node: ast.Name) -> ast.expr:
-        return self.value if node.id == self.name else node
-
-    def visit_GeneratorExp(self, node: ast.GeneratorExp) -> ast.expr:
-        raise RefusedError(node)  # Its variable could capture one of the value's.
-
-
-def _test(node: ast.expr, predicates: dict[str, ast.Lambda]) -> ast.Lambda:
-    match node:
-        case ast.Name(name) if name in predicates:
-            return predicates[name]
-        case ast.Lambda(_, ast.Call(ast.Name(name), given, [])) if name in predicates:
-            if (
-                [ast.unparse(each) for each in given]
-                == arguments(node)
-                == arguments(predicates[name])
-            ):
-                return predicates[name]
-        case ast.Lambda():
-            return node
-    raise RefusedError(node)
+def _plain(decorator: ast.expr, predicates: dict[str, ast.Lambda]) -> ast.expr:
+    """The decorator without its message, and with a predicate's body in place of its name."""
+    match decorator:
+        case ast.Call(kind, [test] | [test, ast.Constant()], []):
+            for name, predicate in predicates.items():
+                names = ", ".join(arguments(predicate))
+                if ast.unparse(test) in (name, f"lambda {names}: {name}({names})"):
+                    return ast.Call(kind, [predicate], [])
+            return ast.copy_location(ast.Call(kind, [test], []), decorator)
+    return decorator
 
 
 def translate_contracts(contracts: str) -> str:
     """The text of Contracts.v, from the text of contracts.py."""
     functions = _functions(contracts)
     predicates = {name: _as_lambda(functions[name]) for name in PREDICATES}
-    parts = []
+    parts: list[str] = []
     for name, (*types, result) in SIGNATURES.items():
         node = functions[name]
         names = [each.arg for each in node.args.args]
-        scope = entered(node, names, types, Conditions(RULES + MORE_RULES))
-        tests: dict[str, list[ast.Lambda]] = {"require": []}
-        tests |= {"ensure": []} if result != "Nothing" else {}
-        for decorator in node.decorator_list:
-            match decorator:
-                case ast.Call(ast.Name(kind), [test] | [test, ast.Constant()], []) if kind in tests:
-                    tests[kind].append(_test(test, predicates))
-                case _:
-                    raise RefusedError(decorator)
-        parts.append(condition(f"checked_{name}_requires", tests["require"], scope))
-        if "ensure" in tests:
-            scope = scope.plus(node, "result", result)
-            parts.append(condition(f"checked_{name}_ensures", tests["ensure"], scope))
-    return coq_file("cvm_ref/paper/contracts.py", "Conditions", parts)
+        scope = translate.entered(node, names, types, Conditions(RULES + MORE_RULES))
+        after = {"ensure": scope.plus(node, "result", result)} if result != "Nothing" else {}
+        decorators = [_plain(each, predicates) for each in node.decorator_list]
+        parts += conditions(f"checked_{name}", decorators, require=scope, **after)
+    return translate.coq_file("cvm_ref/paper/contracts.py", "Conditions", parts)
 
 
 def _functions(contracts: str) -> dict[str, ast.FunctionDef]:

@@ -29,13 +29,13 @@ Definition checked_algorithm1_requires (stream : list Item) (thresh : Z) : bool 
   (1 <=? thresh).
 
 Definition checked_algorithm1_ensures (stream : list Item) (thresh : Z) (result : output) : bool :=
-  ((thresh <=? (len (set_of stream))) || (negb (is_FAIL result) && (number result =? (len (set_of stream))))).
+  (let F0 := (len (set_of stream)) in (((thresh <=? F0) || (negb (is_FAIL result) && (number result =? F0))))).
 
 Definition checked_algorithm2_requires (stream : list Item) (thresh : Z) : bool :=
   (1 <=? thresh).
 
 Definition checked_algorithm2_ensures (stream : list Item) (thresh : Z) (result : Z) : bool :=
-  ((thresh <=? (len (set_of stream))) || (result =? (len (set_of stream)))).
+  (let F0 := (len (set_of stream)) in (((thresh <=? F0) || (result =? F0)))).
 
 Definition checked_algorithm3_requires (stream : list Item) (m : Z) : bool :=
   (0 <=? m).
