@@ -11,6 +11,7 @@ from cvm_ref.laws.cost import LIMIT, cost
 from cvm_ref.laws.law import Law
 from cvm_ref.paper.types import Item
 from cvm_ref.run.catalogue import HALVING, resolve_algorithm, thresh_for
+from cvm_ref.run.items import items_of
 
 
 def exact_law(
@@ -31,7 +32,7 @@ def exact_law(
     :raises InputError: before any work is done, if the law is too large to compute.
     """
     algorithm = resolve_algorithm(algorithm, HALVING)
-    items = stream if isinstance(stream, Sequence) else list(stream)
+    items = list(items_of(stream))
     thresh = thresh_for(algorithm, items, epsilon, delta, thresh)
     if (F0 := len(set(items))) < thresh:
         return Law(Fraction(0), {F0: Fraction(1)})

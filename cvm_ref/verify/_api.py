@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from cvm_ref.common.arguments import InputError, resolve_seed, whole
 from cvm_ref.common.progress import Progress, ignore
-from cvm_ref.verify.budget import SHARES
+from cvm_ref.verify.budget import FALSE_ALARM, SHARES
 from cvm_ref.verify.reporting.report import Report
 from cvm_ref.verify.running.kinds import Target, name_of, repeat_line, running
 from cvm_ref.verify.sound.relatives import TITLES
@@ -33,31 +33,36 @@ def verify(
         own; or a command, as a list of arguments.
     :param parameters: ``"epsilon-delta"`` if the target takes ε and δ in place of thresh.
     :param expect: The only match that counts as `Report.passed`: "1", "2", "retry", "half",
-        "knuth-d" or "no-fail".
+        "knuth-d" or "no-fail", at the keep rate 1/2 and within one of the buffer asked for.
     :param seed: Fixes every choice made here, and the coins of `random` and `numpy.random`.
+        Expected laws that are simulated repeat with the same build of NumPy on the same machine.
     :param effort: Run this many rounds, 1 to 12, whatever the time. The usual number is 8, and
         each one more doubles the runs.
     :param seconds: Without `effort`, no round is begun that would end after this long.
     :param timeout: The seconds without an answer after which the target has hung.
-    :raises TargetError: if the target is missing, raises, hangs or answers nonsense.
+    :raises TargetError: if the target is missing, raises, hangs or answers nonsense. If that
+        happens only on long streams, and short ones show a fault, there is a report instead.
     """
     expect, seed = None if expect is None else str(expect), resolve_seed(seed)
     _check(parameters, expect, effort, seconds, timeout)
+    from cvm_ref.verify.deciding import by_accuracy, by_thresh
     from cvm_ref.verify.deciding.rounds import Examination
-    from cvm_ref.verify.deciding.verdict import judge_by_accuracy, judge_by_thresh
-    from cvm_ref.verify.sound.relatives import CANDIDATES
 
     with running(target, seed, timeout) as runner:
-        examination = Examination(runner, CANDIDATES, seed, effort, seconds, progress)
+        examination = Examination(runner, seed, effort, seconds, progress)
         if parameters == "thresh":
-            outcome = judge_by_thresh(examination)
+            outcome = by_thresh.judge(examination)
         else:
-            outcome = judge_by_accuracy(examination, expect)
-        notes = (*examination.notes, *runner.notes())
+            outcome = by_accuracy.judge(examination, expect)
+        sound = outcome.fault is None
+        if sound and examination.crashes:
+            raise examination.crashes[0]
+        notes = (*examination.remarks(sound), *runner.notes())
 
-    name, offset, rounding = outcome.candidate
-    sound = outcome.witness is None
-    offset *= parameters == "thresh"  # With ε and δ, no size was asked for.
+    candidate = outcome.candidate
+    # With ε and δ no size was asked for, and a built-in buffer heeds none.
+    offset = None if outcome.fixed_buffer else candidate.offset * (parameters == "thresh")
+    paper = (candidate.name, offset, candidate.rate) == ("1", 0, 0.5)
     options: dict[str, object] = {
         "parameters": parameters if parameters != "thresh" else None,
         "expect": expect,
@@ -67,8 +72,8 @@ def verify(
     }
     return Report(
         target=name_of(target),
-        verdict="differs" if not sound else "conforms" if (name, offset) == ("1", 0) else "variant",
-        matches=name if sound else None,
+        verdict="differs" if not sound else "conforms" if paper else "variant",
+        matches=candidate.name if sound else None,
         method=outcome.method,
         expect=expect,
         seed=seed,
@@ -78,13 +83,18 @@ def verify(
             target, {key: value for key, value in options.items() if value is not None}
         ),
         buffer_offset=offset if sound else None,
-        rounding=rounding if sound else None,
+        rounding=candidate.rounding if sound else None,
         also_fits=tuple(outcome.also_fits),
         witness=outcome.witness,
         hint=outcome.hint,
         threshold=outcome.threshold,
         notes=notes,
-        probes=examination.evidence.probes(outcome.candidate),
+        probes=examination.evidence.probes(candidate),
+        false_alarm=1.0 if outcome.fault == "unknown" else FALSE_ALARM,
+        fault=outcome.fault,
+        reason=outcome.reason,
+        keep=candidate.rate if sound else None,
+        fixed_buffer=outcome.fixed_buffer,
     )
 
 

@@ -7,20 +7,29 @@ from math import isfinite
 from typing import Final, Literal, TypeAlias
 
 Stream: TypeAlias = tuple[int | str, ...]
+Accuracy: TypeAlias = tuple[float, float]  # ε and δ.
 Relation: TypeAlias = Literal["=", ">", "impossible"]
 
 BOTTOM: Final = -1.0  # ⊥ among the outputs, so that they can be sorted.
-_SHOWN = 12
+SHORT: Final = 12  # Items. A stream this short is written out, and its law is enumerated.
+_PRECISION = 2.0**-21  # A few roundings in single precision.
 
 
 @dataclass(frozen=True)
 class Case:
     stream: Stream
     thresh: int
-    accuracy: tuple[float, float] | None = None  # ε and δ, which the target gets for thresh.
+    accuracy: Accuracy | None = None  # The target gets this in place of thresh.
+    # The target chose its buffer, and `thresh` is the least F0 at which it was not exact. That is
+    # one more than the buffer of `half` or of Algorithm D.
+    measured: bool = False
     label: str = field(default="", compare=False)
-    hint: str = field(default="", compare=False)  # What a wrong answer here points to.
+    aim: str = field(default="", compare=False)  # What it tries, as a key for the hints.
     optional: bool = field(default=False, compare=False)  # A sound target may refuse it.
+    each_round: int = field(default=0, compare=False)  # The fewest runs that a round adds.
+
+    def __hash__(self) -> int:
+        return hash((len(self.stream), self.stream[-SHORT:], self.thresh))  # Quick on long ones.
 
     @property
     def arguments(self) -> tuple[float, ...]:
@@ -39,6 +48,19 @@ class Case:
         return self.stream[padding - 1 :]
 
     @property
+    def repeats(self) -> bool:
+        return self.distinct < len(self.core)
+
+    @property
+    def small(self) -> bool:
+        return len(self.core) <= SHORT
+
+    @property
+    def roomy(self) -> bool:
+        """Whether the result must be F0, even from a buffer one smaller than was asked for."""
+        return self.distinct < self.thresh - (not self.measured)
+
+    @property
     def size(self) -> tuple[int, int, int]:
         return len(self.stream), self.thresh, self.distinct
 
@@ -46,25 +68,25 @@ class Case:
         return f"stream {show(self.stream)}, {show_arguments(self.thresh, self.accuracy)}"
 
 
+Batch: TypeAlias = list[tuple[Case, int]]  # Each input, and how many times to run it.
+
+
 def show(stream: Stream) -> str:
-    if len(stream) <= _SHOWN:
+    if len(stream) <= SHORT:
         return str(list(stream))
     ends = (", ".join(map(repr, part)) for part in (stream[:4], stream[-2:]))
     return f"[{', …, '.join(ends)}] ({len(stream):,} items, {len(set(stream)):,} distinct)"
 
 
-def show_arguments(thresh: int, accuracy: tuple[float, float] | None) -> str:
+def show_arguments(thresh: int, accuracy: Accuracy | None) -> str:
     return f"ε = {accuracy[0]}, δ = {accuracy[1]}" if accuracy else f"thresh {thresh}"
 
 
 def as_output(number: float) -> float:
-    """A target's number, with ⊥ made one value and the rounding noise of a float p removed."""
+    """A target's number, with ⊥ made one value, and whole if it is so to single precision."""
     if not isfinite(number):
         raise ValueError(number)
     if number < 0:
         return BOTTOM
     nearest = round(number)
-    return float(nearest) if abs(number - nearest) <= 1e-12 * max(nearest, 1) else number
-
-
-Batch: TypeAlias = list[tuple[Case, int]]  # Each input, and how many times to run it.
+    return float(nearest) if abs(number - nearest) <= _PRECISION * max(nearest, 1) else number

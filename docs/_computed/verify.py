@@ -19,7 +19,7 @@ FAULTS = {
 
 def fault_rows():
     for name, (words, line) in FAULTS.items():
-        w = verify(function(FAULTY[name].source), seed=1, effort=4).witness
+        w = verify(function(FAULTY[name].source), seed=1, effort=FAULTY[name].effort).witness
         stream = f"`{','.join(map(str, w.stream))}`, thresh {w.thresh}"
         observed = chance(w.observed) if w.runs is None else f"{w.observed:.2f} in {w.runs} runs"
         event = f"output {w.relation} {w.output}".replace("FAIL", "⊥")

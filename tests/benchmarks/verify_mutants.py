@@ -1,15 +1,18 @@
 """Mutate sound programs mechanically, and see which mutants `verify` lets through.
 
-    python -m tests.benchmarks.verify_mutants
+    python -m tests.benchmarks.verify_mutants [WAY ...]
 
-Each mutant is judged twice: as it is, and with its coins hidden so that only sampling can judge it.
+Each mutant is judged in three ways: `plain`; `hidden`, with coins that only sampling can judge; and
+`accuracy`, with hidden coins and a buffer that it takes from ε and δ.
 A survivor that has no explanation below makes this exit with 1.
 """
 
 import ast
 import copy
+import signal
 import sys
 from collections import Counter
+from unittest.mock import patch
 
 from cvm_ref.verify import TargetError, verify
 from tests.verify import targets
@@ -83,6 +86,7 @@ SURVIVORS = {
     ],
 }
 EXPLAINED = {name: reason for reason, names in SURVIVORS.items() for name in names}
+EXPLAINED_BY_ACCURACY = {}
 
 
 def changes(node):
@@ -138,30 +142,36 @@ def mutants(source):
                     yield f"{number}: {line.strip()}", text
 
 
-def fate(source):
-    try:
-        report = verify(targets.function(source), seed=1, effort=8, timeout=1)
-    except TargetError:
-        return "broke"
-    return report.matches or "differs"
+def fate(source, way):
+    options = {"timeout": 1}
+    if way == "accuracy":
+        source = targets.by_accuracy(source, "2 * math.ceil(6 / e**2 * math.log(8 * m / d))")
+        options = {"timeout": 4, "parameters": "epsilon-delta"}
+    target = targets.function(source if way == "plain" else targets.hidden(source))
+    # A hang is measured in CPU time, so that a busy machine makes none.
+    with patch.multiple(signal, ITIMER_REAL=signal.ITIMER_VIRTUAL, SIGALRM=signal.SIGVTALRM):
+        try:
+            report = verify(target, seed=1, effort=8, **options)
+        except TargetError:
+            return "broke"
+    return report.fault or "passed"
 
 
 def main():
-    tally, unexplained = Counter(), 0
-    for program in sys.argv[1:] or PROGRAMS:
-        for change, source in mutants(PROGRAMS[program]):
-            name = f"{program} {change}"
-            ways = {"as it is": source}
-            if program != "knuth":  # It can only be sampled anyway.
-                ways["hidden"] = targets.hidden(source)
-            fates = {way: fate(text) for way, text in ways.items()}
-            for way, result in fates.items():
-                tally[way, result if result in ("broke", "differs") else "survived"] += 1
-            if set(fates.values()) - {"broke", "differs"}:
-                unexplained += name not in EXPLAINED
-                print(f"{name}\n    {fates}: {EXPLAINED.get(name, 'UNEXPLAINED')}", flush=True)
-    for (way, result), count in sorted(tally.items()):
-        print(f"{way}: {count} {result}")
+    unexplained = 0
+    for way in sys.argv[1:] or ("plain", "hidden", "accuracy"):
+        tally = Counter()
+        explained = EXPLAINED | (EXPLAINED_BY_ACCURACY if way == "accuracy" else {})
+        for program, original in PROGRAMS.items():
+            if (program, way) == ("knuth", "hidden"):  # It can only be sampled anyway.
+                continue
+            for change, source in mutants(original):
+                name, result = f"{program} {change}", fate(source, way)
+                tally[result] += 1
+                reason = f": {explained.get(name, 'UNEXPLAINED')}" if result == "passed" else ""
+                unexplained += result == "passed" and name not in explained
+                print(f"{way} | {name} | {result}{reason}", flush=True)
+        print(f"{way}: {dict(tally)}", flush=True)
     if unexplained:
         sys.exit(f"{unexplained} survivors are unexplained")
 

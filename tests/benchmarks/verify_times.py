@@ -27,6 +27,7 @@ PYTHON = {
 def show(name, *arguments):
     # A fixed effort, so that a busy machine does not cut the work short.
     command = [sys.executable, "-m", "cvm_ref", "verify", "--json", "--seed=1", "--effort=8"]
+    command += ["--timeout=600"]
     before = os.times()
     report = json.loads(subprocess.run([*command, *arguments], capture_output=True).stdout)
     after = os.times()

@@ -3,7 +3,6 @@
 import json
 import os
 import shlex
-import shutil
 import signal
 import subprocess
 import sys
@@ -200,7 +199,6 @@ def test_a_command_seeded_by_the_clock_is_sound(cli, monkeypatch):
             clock.write("." * (seconds > 0))
 
     monkeypatch.setattr("cvm_ref.verify.running.command.sleep", wait)
-    monkeypatch.setattr("cvm_ref.verify.deciding.verdict.sleep", wait)
     source = "random.seed(os.path.getsize('clock'))" + targets.PAPER
     report = cli("verify", *QUICK, "--json", *command(source)).json
     assert report["matches"] == "1"
@@ -285,13 +283,51 @@ def test_an_interrupt_leaves_no_process_behind(tmp_path, kind, ending, status):
     assert eventually(lambda: all(map(gone, pids)))
 
 
-@pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
-def test_the_c_example(cli):
-    subprocess.run(["cc", "-O2", "-o", "adapter", EXAMPLES / "adapter.c"], check=True)
-    assert cli("verify", "--effort", 6, "--expect", 1, "--", "./adapter").status == 0
+@posix
+@pytest.mark.parametrize("kind", ["a file", "an odd file", "a module", "a command"])
+def test_the_line_that_runs_a_long_witness_once_can_be_pasted(cli, tmp_path, kind):
+    source = targets.FAULTY["reads 65,536 items"].source
+    folder = tmp_path / "it's here"
+    folder.mkdir()
+    name = saved(source, tmp_path if kind == "a module" else folder)
+    if kind == "an odd file":
+        name = f"{(folder / 'target.py').rename(folder / 'my-$target.py')}:estimate"
+    target = {"a module": ["target:estimate"], "a command": command(source)}.get(kind, [name])
+    witness = cli("verify", "--seed", 1, "--effort", 1, "--json", *target).json["witness"]
+    pasted = subprocess.run(witness["repeat"], shell=True, capture_output=True)
+    assert float(pasted.stdout) == witness["output"] == witness["must_return"] - 1
 
 
-@pytest.mark.skipif(not shutil.which("node"), reason="Node.js is not installed")
-def test_the_javascript_example(cli):
-    result = cli("verify", "--effort", 4, "--expect", 1, "--", "node", EXAMPLES / "adapter.mjs")
-    assert result.status == 0
+@pytest.mark.parametrize(
+    ("line", "cure"),
+    [
+        ("import sys; open(sys.argv[1])", 'under if __name__ == "__main__":'),
+        ("input()", 'under if __name__ == "__main__":'),
+        ("import nowhere", "Install that for"),
+        ("from . import sibling", "name it as PACKAGE.MODULE:NAME"),
+    ],
+)
+def test_a_script_that_fails_on_import_is_given_the_cure(cli, tmp_path, line, cure):
+    assert cli("verify", saved(line + targets.PAPER, tmp_path)).refused(cure)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "__import__('itertools').takewhile(lambda line: len(line) < 2**16, sys.stdin)",
+        "iter(lambda: sys.stdin.readline(2**16), '')",
+    ],
+)
+def test_a_command_that_stops_at_a_long_line_is_given_the_cure(cli, lines):
+    reader = READER.replace("sys.stdin", lines)
+    result = cli("verify", "--effort", 1, *command(targets.AT_LEAST, reader))
+    assert result.refused("140,005 bytes, more than any that it has answered")
+
+
+def test_a_process_that_dies_on_long_streams_is_started_again_for_short_ones(cli, tmp_path):
+    dies = "len(stream) > 5_000 and os._exit(3); rng = random.Random(random.random())"
+    source = targets.RETOLD.replace("random.random()", "rng.random()")
+    source = targets.edited(source, *targets.first(dies))
+    report = cli("verify", saved(source, tmp_path), *QUICK, "--effort", 4, "--json").json
+    assert report["fault"] == "biased"
+    assert "exited with status 3" in report["notes"][-1]

@@ -191,6 +191,9 @@ SOUND = {
     ),
     "seed() with no argument": Sound(paper(*first("random.seed()"))),
     "a noisy p": Sound(paper("p /= 2", "p = math.exp(math.log(p) - math.log(2))")),
+    "single precision": Sound(
+        paper(RESULT, "return np.float32(len(X) / p) * np.float32(1 - 2**-23)")
+    ),
     "fractions": Sound(paper(RESULT, "return Fraction(len(X)) / Fraction(p)")),
     "a NumPy result": Sound(paper(RESULT, "return np.int64(len(X) / p)")),
     "eats its list": Sound(
@@ -237,6 +240,15 @@ SOUND = {
         "statistical",
     ),
     "Knuth's D": _knuth("len(B) / p", None),
+    "Knuth's D, in fixed point": Sound(
+        edited(
+            KNUTH,
+            *("1.0", "2**31", "random.random()", "random.getrandbits(31)"),
+            *("len(B) / p", "len(B) * 2**31 / (p + 0.5)"),
+        ),
+        "knuth-d",
+        "statistical",
+    ),
     "Knuth's D, to one decimal": _knuth("round(len(B) / p, 1)", None),
     "Knuth's D, cut": _knuth("int(len(B) / p)", "down"),
     "Knuth's D, rounded": _knuth("round(len(B) / p)", "nearest"),
@@ -249,8 +261,9 @@ SOUND = {
 
 class Faulty(NamedTuple):
     source: str
-    hint: str = ""  # Words that the hint must hold.
-    effort: int = 4  # Enough rounds to catch it.
+    hint: str | None  # Words that the hint must hold, or None if there must be no hint.
+    fault: str = "biased"
+    effort: int = 2  # Enough rounds to catch it, and to tell its kind.
     longest: int = 5  # The witness has no more items than this.
 
 
@@ -258,20 +271,80 @@ NO_REMOVAL = paper("X.discard(item)", "pass")
 RETOLD = paper("X.discard(item)", "new = item not in X; X.discard(item)", ADMIT, f"new or {ADMIT}")
 DROPS_BY_P = paper(KEEP, "random.random() >= p")
 
+SPARES = edited(AT_LEAST, KEEP, f"x == item or {KEEP}")
+STALE = edited(AT_LEAST, "X.discard(item)", "q = p; X.discard(item)", "/ p", "/ q", *first("q = 1"))
+KEEPS_BY_P = edited(AT_LEAST, KEEP, "random.random() < p / 2")
+# Its p falls at every item once the buffer stays full, until 1 / p overflows.
+OVERFLOWS = edited(
+    AT_LEAST, ADMIT, "random.randrange(int(1 / p)) == 0", KEEP, "random.randrange(int(1 / p))"
+)
+SWAPS = edited(KNUTH, "if u > B[top]", "if False", "p = B.pop(top)", "p = max(u, B.pop(top))")
+LATE = edited(
+    NO_LINE_8,
+    LINE_5,
+    "if False:\n",
+    "X.discard(item)",
+    f"if len(X) >= thresh: X = {THIN}; p /= 2\n        X.discard(item)",
+)
+
+
+def larger(source, by=1):
+    """The same program, with a buffer that is not quite the one asked for."""
+    return edited(source, "thresh):\n", f"thresh):\n    thresh += {by}\n")
+
+
+def built_in(source, size):
+    return edited(source, "thresh):\n", f"thresh):\n    thresh = {size}\n")
+
+
+def keeping(source, f):
+    return edited(source, "0.5", f"{f}", "p /= 2", f"p *= {f}")
+
+
+def subset(f):
+    kept = f"max(1, int({f} * thresh + 1e-9))"
+    return edited(HALF, "thresh // 2", kept, "p /= 2", f"p *= {kept} / thresh")
+
+
+def _miscount(source, hint, longest=5, effort=1):
+    return Faulty(source, hint, "miscount", effort, longest)
+
+
 FAULTY = {
     # Seen in public code.
-    "a repeat is not removed": Faulty(NO_REMOVAL, "not removed first"),
+    "a repeat is not removed": Faulty(NO_REMOVAL, "not removed first", effort=3),
     "a new item is always added": Faulty(RETOLD, "always added"),
     "line 6 drops with probability p": Faulty(DROPS_BY_P, "line 6: it drops"),
-    "0 ends the stream": Faulty(paper(LOOP, LOOP + "\n        if not item: break"), "line 2"),
-    "'' ends the stream": Faulty(paper(LOOP, LOOP + "\n        if item == '': break"), "line 2"),
-    "identity": Faulty(paper(LOOP, "for item in map(id, stream):"), "identity"),
-    "a float threshold": Faulty(paper(*first("thresh += 0.37")), "line 5 never fires"),
-    "D always replaces": Faulty(edited(KNUTH, "if u > B[top]", "if False"), "Algorithm D"),
-    "D forgets p on replacing": Faulty(edited(KNUTH, "p = B.pop", "B.pop"), "Algorithm D"),
-    "D forgets p on skipping": Faulty(edited(KNUTH, "p = u", "pass"), "Algorithm D"),
+    "line 6 keeps with probability p": Faulty(KEEPS_BY_P, "line 6: it keeps"),
+    "the same, one larger": Faulty(larger(KEEPS_BY_P), "line 6: it keeps"),
+    "the newest item is spared": Faulty(SPARES, "is spared"),
+    "spared, one larger": Faulty(larger(SPARES), "is spared"),
+    "no removal, one smaller": Faulty(larger(NO_REMOVAL, -1), "not removed first", effort=3),
+    "a stale p": Faulty(STALE, "p from before"),
+    "0 ends the stream": _miscount(paper(LOOP, LOOP + "\n        if not item: break"), "line 2"),
+    "'' ends the stream": _miscount(paper(LOOP, LOOP + "\n        if item == '': break"), "line 2"),
+    "identity": _miscount(paper(LOOP, "for item in map(id, stream):"), "identity"),
+    "a float threshold": Faulty(larger(PAPER, 0.37), "line 5 never fires", "buffer"),
+    "D always replaces": Faulty(
+        edited(KNUTH, "if u > B[top]", "if False"), "always replaces", effort=5
+    ),
+    "D always swaps": Faulty(SWAPS, "always replaces", "unknown", 4),
+    "D forgets p on replacing": Faulty(edited(KNUTH, "p = B.pop", "B.pop"), "evicted", effort=4),
+    "the same, one smaller": Faulty(
+        larger(edited(KNUTH, "p = B.pop", "B.pop"), -1), "evicted", effort=4
+    ),
+    "D forgets p on skipping": Faulty(
+        edited(KNUTH, "p = u", "pass"), "new u is the largest", "unknown", 4
+    ),
+    "D draws from 100 values": Faulty(
+        edited(KNUTH, "random.random()", "random.randrange(1, 101) / 101"),
+        "only 101 values",
+        "unknown",
+        4,
+        280,
+    ),
     "D never lowers p": Faulty(
-        edited(KNUTH, "p = u", "pass", "p = B.pop", "B.pop"), "never be lowered"
+        edited(KNUTH, "p = u", "pass", "p = B.pop", "B.pop"), "never be lowered", effort=3
     ),
     "random.seed(42)": Faulty(paper(*first("random.seed(42)")), "seeded alike"),
     "Random(42)": Faulty(
@@ -279,47 +352,107 @@ FAULTY = {
         "seeded alike",
     ),
     "NumPy seeded alike": Faulty(edited(NUMPY, *first("np.random.seed(1)")), "seeded alike"),
-    "thresh is capped at m": Faulty(
+    "thresh is capped at m": _miscount(
         paper(*first("thresh = min(thresh, len(stream))")), "capped at m"
     ),
     # Others.
-    "line 6 keeps 0.48": Faulty(paper("0.5", "0.48"), "first thinning"),
-    "line 6 keeps 0.499, no line 8": Faulty(edited(AT_LEAST, "0.5", "0.499"), "first thinning"),
-    "line 4 tosses 0.48": Faulty(paper(ADMIT, "random.random() < (p if p == 1 else 0.96 * p)")),
-    "one coin for all": Faulty(paper(THIN, f"X if {KEEP} else set()"), "line"),
+    "line 6 keeps 0.48": Faulty(edited(AT_LEAST, "0.5", "0.48"), "first thinning"),
+    "line 6 keeps 0.499": Faulty(edited(AT_LEAST, "0.5", "0.499"), "first thinning"),
+    "line 4 tosses 0.48": Faulty(
+        edited(AT_LEAST, "< p", "< (p if p == 1 else 0.96 * p)"), "line 4"
+    ),
+    "off by one": Faulty(paper(RESULT, RESULT + " + (p < 1)"), "lines 7 and 9"),
+    "p is not halved": Faulty(edited(AT_LEAST, "p /= 2", "pass"), "line 7"),
+    "a buffer twice as large": Faulty(paper(*first("thresh *= 2")), None, "buffer"),
+    "p is left over": _miscount(
+        paper(START, "global p; X = set()", *before("p = 1.0")), "left over", effort=2
+    ),
+    "X is left over": _miscount(
+        paper(START, "p = 1.0; global X", *before("X = set()")), "left over"
+    ),
+    "a short hash": _miscount(
+        paper(LOOP, "for item in (hash(x) % 65536 for x in stream):"), "hash", 7
+    ),
+    "a coin of 13 bits that can reach 1": _miscount(
+        hidden(paper(ADMIT, "int(random.random() * 2**13) / (2**13 - 1) < p")), "reach 1", 4_500, 3
+    ),
+    "thresh is capped at 1024": _miscount(
+        paper(*first("thresh = min(thresh, 1024)")), "large thresh", 4_500
+    ),
+    "reads 65,536 items": _miscount(paper(LOOP, "for item in stream[:65536]:"), "line 2", 70_001),
+    "half its long answers are 10^9": _miscount(
+        paper(*first(f"if len(stream) > 70_000 and {KEEP}: return 10**9\n    pass")),
+        None,
+        70_001,
+        3,
+    ),
+    "D divides s by p": Faulty(
+        edited(KNUTH, "len(B) / p", "(len(B) if p == 1 else thresh) / p"), "line 3", effort=5
+    ),
+    "hidden: a repeat is not removed": Faulty(hidden(NO_REMOVAL), "not removed first", effort=5),
+    "hidden: a new item is always added": Faulty(hidden(RETOLD), "always added", effort=5),
+    "hidden: line 6 keeps 0.48": Faulty(
+        hidden(edited(AT_LEAST, "0.5", "0.48")), "first thinning", effort=6, longest=280
+    ),
+    "hidden: line 4 tosses 0.48": Faulty(
+        hidden(edited(AT_LEAST, "< p", "< (p if p == 1 else 0.96 * p)")),
+        "lines 4",
+        "biased",
+        7,
+        560,
+    ),
+    "the level stops at 10": Faulty(
+        paper("p /= 2", "p = max(p / 2, 2**-10)"), "depth", "biased", 8, 70_000
+    ),
+    "an 8-bit coin": Faulty(
+        paper(ADMIT, "random.getrandbits(8) < p * 256"), "depth", "biased", 7, 70_000
+    ),
+    "line 6 keeps 0.45 from level 4": Faulty(
+        paper("0.5", "(0.5 if p > 1 / 16 else 0.45)"), "depth", "biased", 8, 5_600
+    ),
+    "no removal from level 5": Faulty(
+        paper("X.discard(item)", "if p > 1 / 32: X.discard(item)"), "line 3", "biased", 8, 2_800
+    ),
+    "only recent repeats are removed": Faulty(
+        paper(
+            LOOP,
+            "for i, item in enumerate(stream):",
+            "X.discard(item)",
+            "if item in X and item in stream[max(i - 64, 0) : i]: X.discard(item)",
+        ),
+        "line 3",
+        "biased",
+        5,
+        560,
+    ),
+    # No known law, and no bias that these rounds can show. Some are sound, and some are not.
+    "thins before the next item": Faulty(LATE, None, "unknown", 5),
+    "repeats are skipped": Faulty(
+        paper(LOOP, "for item in dict.fromkeys(stream):"), None, "unknown"
+    ),
+    "hidden: the stream is read backwards": Faulty(
+        hidden(paper(LOOP, "for item in stream[::-1]:")), None, "unknown", 6, 6
+    ),
+    "D keeps a repeat's old u": Faulty(
+        edited(KNUTH, "B.pop(item, None)", "if item in B: continue"), "line 3", effort=5
+    ),
+    "keeps a quarter": Faulty(keeping(AT_LEAST, 0.25), "at the rate 0.25", "unknown"),
+    "keeps 0.95": Faulty(keeping(PAPER, 0.95), "at the rate 0.95", "unknown"),
+    "one coin for all": Faulty(
+        edited(AT_LEAST, THIN, f"X if {KEEP} else set()"), "first thinning", "unknown", 6
+    ),
     "half, but alternate items": Faulty(
-        edited(NO_LINE_8, THIN, "set(sorted(X)[random.randrange(2) :: 2])"), "line 3", longest=6
+        edited(NO_LINE_8, THIN, "set(sorted(X)[random.randrange(2) :: 2])"), None, "unknown", 3, 6
     ),
     "a binomial number, but the smallest": Faulty(
         paper(THIN, f"set(sorted(X)[: sum({KEEP} for _ in X)])"), "line 3"
     ),
-    "repeats are skipped": Faulty(paper(LOOP, "for item in dict.fromkeys(stream):"), "line 3"),
-    "off by one": Faulty(paper(RESULT, RESULT + " + (p < 1)"), "lines 7 and 9"),
-    "off by a millionth": Faulty(paper(RESULT, RESULT + " * (1 + 1e-6 * (p < 1))"), "and 9"),
-    "p is not halved": Faulty(paper("p /= 2", "pass"), "line 7"),
-    "⊥ too soon": Faulty(paper(LINE_8, "if len(X) >= thresh - 1: return None")),
-    "p is left over": Faulty(paper(START, "global p; X = set()", *before("p = 1.0")), "left over"),
-    "X is left over": Faulty(paper(START, "p = 1.0; global X", *before("X = set()")), "left over"),
-    "a short hash": Faulty(
-        paper(LOOP, "for item in (hash(x) % 65536 for x in stream):"), "hash", longest=7
+    "off by a millionth": Faulty(
+        paper(RESULT, RESULT + " * (1 + 1e-6 * (p < 1))"), "and 9", "unknown"
     ),
-    "D divides s by p": Faulty(
-        edited(KNUTH, "len(B) / p", "(len(B) if p == 1 else thresh) / p"), "line 3", 5
-    ),
-    "D keeps a repeat's old u": Faulty(
-        edited(KNUTH, "B.pop(item, None)", "if item in B: continue"), "line 3", 5
-    ),
+    "⊥ too soon": Faulty(paper(LINE_8, "if len(X) >= thresh - 1: return None"), "⊥", "unknown"),
     "D is 1% high": Faulty(
-        edited(KNUTH, "len(B) / p", "len(B) / p * (1 + 0.01 * (p < 1))"), "Algorithm D", 4, 202
-    ),
-    "hidden: a repeat is not removed": Faulty(hidden(NO_REMOVAL), "not removed first", 5),
-    "hidden: the stream is read backwards": Faulty(
-        hidden(paper(LOOP, "for item in stream[::-1]:")), "line 3", 6, 6
-    ),
-    "hidden: a new item is always added": Faulty(hidden(RETOLD), "always added", 5),
-    "hidden: line 6 keeps 0.48": Faulty(hidden(edited(AT_LEAST, "0.5", "0.48")), "", 6, 280),
-    "hidden: line 4 tosses 0.48": Faulty(
-        hidden(edited(AT_LEAST, "< p", "< (p if p == 1 else 0.96 * p)")), "", 6, 560
+        edited(KNUTH, "len(B) / p", "len(B) / p * (1 + 0.01 * (p < 1))"), None, "unknown", 3, 202
     ),
     "hidden: coins shared by pairs": Faulty(
         hidden(
@@ -330,41 +463,7 @@ FAULTY = {
             )
         ),
         "first thinning",
-    ),
-    "the level stops at 10": Faulty(paper("p /= 2", "p = max(p / 2, 2**-10)"), "depth", 6, 70_000),
-    "an 8-bit coin": Faulty(paper(ADMIT, "random.getrandbits(8) < p * 256"), "depth", 6, 70_000),
-    "line 6 keeps 0.45 from level 4": Faulty(
-        paper("0.5", "(0.5 if p > 1 / 16 else 0.45)"), "depth", 8, 5_600
-    ),
-    "no removal from level 5": Faulty(
-        paper("X.discard(item)", "if p > 1 / 32: X.discard(item)"), "line 3", 7, 2_800
-    ),
-    "only recent repeats are removed": Faulty(
-        paper(
-            LOOP,
-            "for i, item in enumerate(stream):",
-            "X.discard(item)",
-            "if item in X and item in stream[max(i - 64, 0) : i]: X.discard(item)",
-        ),
-        "line 3",
+        "unknown",
         4,
-        560,
     ),
-    "thresh is capped at 1024": Faulty(paper(*first("thresh = min(thresh, 1024)")), "", 8, 4_500),
-    "reads 65,536 items": Faulty(paper(LOOP, "for item in stream[:65536]:"), "line 2", 8, 70_001),
-}
-
-
-def _rule(rule, source=AT_LEAST):
-    return by_accuracy(source, rule)
-
-
-FAULTY_LINE_1 = {
-    "capped at m": (_rule("min(m, math.ceil(12 / e**2 * math.log2(8 * m / d)))"), "capped at m"),
-    "ε cancels": (_rule("math.ceil(12 / e * e * math.log2(8 * m / d))"), "not change with ε"),
-    "δ is ignored": (_rule("math.ceil(12 / e**2 * math.log(16 * m))"), "not change with δ"),
-    "log is log₁₀": (_rule("math.ceil(12 / e**2 * math.log10(8 * m / d))"), "a proof needs"),
-    "a large constant": (_rule("3000"), "a proof needs"),
-    "== a float": (_rule("12 / e**2 * math.log2(8 * m / d)", PAPER), "line 5 never fires"),
-    "a repeat is not removed": (by_accuracy(NO_REMOVAL), "line 3"),
 }

@@ -5,10 +5,13 @@ import pytest
 from cvm_ref import threshold
 from cvm_ref.verify import verify
 from tests.verify import targets
-from tests.verify.targets import FAULTY_LINE_1, SOUND, by_accuracy, function, hidden
+from tests.verify.targets import AT_LEAST, PAPER, SOUND, by_accuracy, function, hidden
+
+LN = "math.ceil(12 / e**2 * math.log(8 * m / d))"
+CHERNOFF = "math.ceil(max(12 / e**2 * math.log(4 / (0.99 * d)), 6 * math.log(300 * m / d)))"
 
 
-def judge(source, effort=2, **options):
+def judge(source, effort=1, **options):
     return verify(function(source), parameters="epsilon-delta", seed=1, effort=effort, **options)
 
 
@@ -25,49 +28,96 @@ def test_the_papers_rule_is_found_and_line_8_is_forced_to_show(name, matches):
         assert size.found == (wanted if wanted <= size.m else None)
 
 
-def test_what_sampling_cannot_tell_apart_is_said():
-    source = hidden(by_accuracy(targets.NO_LINE_8))
-    report = judge(source, effort=4)
-    assert (report.matches, report.also_fits) == ("1", ("2", "retry"))
-    assert "cannot tell it from Algorithm 2 or retry" in str(report)
-    assert judge(source, expect="2").passed
+def test_a_pass_says_what_it_could_not_see():
+    source = hidden(by_accuracy(targets.NO_LINE_8, LN))
+    usual, hasty = judge(source, effort=8), judge(source, expect="2")
+    assert (usual.matches, usual.also_fits, hasty.passed) == ("1", ("2", "retry"), True)
+    usual, hasty = (" ".join(str(report).split()) for report in (usual, hasty))
+    assert "cannot tell it from Algorithm 2 or retry" in usual
+    assert "never held fewer than 84 items" in usual
+    assert "let the adapter take thresh" in usual
+    assert "at each thinning would have been seen" in usual
+    assert "and even one item too many" in hasty
 
 
 @pytest.mark.parametrize(
-    ("rule", "named", "guaranteed"),
+    ("source", "rule", "named", "guaranteed"),
     [
-        ("math.ceil(12 / e**2 * math.log(8 * m / d))", "(12/ε²)·ln(8m/δ)", True),
-        ("math.ceil(12 / e**2 * math.log(6 * m / d))", "(12/ε²)·ln(6m/δ)", True),
-        ("math.floor(12 / e**2 * math.log(6 * m / d))", "(12/ε²)·ln(6m/δ)", False),
-        ("math.ceil(12 / e**2 * math.log(3 * m / d))", "(12/ε²)·ln(3m/δ)", False),
-        ("math.ceil(12 / e**2 * math.log2(8 * 2**32 / d))", "M fixed near 2^32", True),
+        (PAPER, "math.ceil(12 / e**2 * math.log(3 * m / d))", "(12/ε²)·ln(3m/δ)", True),
+        (PAPER, "math.ceil(12 / e**2 * math.log2(8 * 2**32 / d))", "M fixed near 2^32", True),
+        (targets.RETRY, CHERNOFF, "chernoff", True),
+        (PAPER, f"{CHERNOFF} - 1", "chernoff", False),
+        # The Coq theorem is about neither of these.
+        (targets.HALF, f"({CHERNOFF} + 1) // 2 * 2", "chernoff", False),
+        (targets.keeping(PAPER, 0.75), CHERNOFF, "chernoff", False),
+        (targets.keeping(PAPER, 0.75), LN.replace("8", "6"), "(12/ε²)·ln(6m/δ)", True),
+        (targets.HALF, "2 * math.ceil(6 / e**2 * math.log(3 * m / d))", "ln(3m/δ)", True),
     ],
+    ids=range(8),
 )
-def test_a_rule_is_named_and_held_to_the_published_bound(rule, named, guaranteed):
-    report = judge(by_accuracy(targets.PAPER, rule))
+def test_a_rule_is_named_and_held_to_the_proof_that_covers_the_algorithm(
+    source, rule, named, guaranteed
+):
+    report = judge(by_accuracy(source, rule), effort=2)
     assert named in report.threshold.rule
     assert report.threshold.guaranteed == report.passed == guaranteed
+    assert report.fault == (None if guaranteed else "buffer")
 
 
-@pytest.mark.parametrize("effort", [1, 4])
-def test_half_has_a_smaller_bound_even_before_it_is_told_from_the_others(effort):
-    even = "2 * math.ceil(6 / e**2 * math.log(3 * m / d))"
-    report = judge(by_accuracy(targets.HALF, even), effort)
-    assert (report.matches, report.threshold.guaranteed) == ("half", True)
-    assert report.threshold.sizes[0].found == 178
+@pytest.mark.parametrize(("source", "name"), [(targets.HALF, "half"), (targets.KNUTH, "knuth-d")])
+def test_every_thresh_in_a_report_is_the_buffer_size(source, name):
+    report = judge(by_accuracy(source, f"{LN} // 2 * 2"), effort=2)
+    assert (report.matches, report.threshold.guaranteed) == (name, name == "half")
+    sizes = {size.found for size in report.threshold.sizes}
+    assert 194 in sizes
+    assert {probe.thresh for probe in report.probes if probe.reference != "certain"} <= sizes
 
 
-def test_algorithm_d_is_sound_but_not_covered():
-    report = judge(by_accuracy(targets.KNUTH), effort=3)
-    assert (report.matches, report.threshold.guaranteed) == ("knuth-d", False)
-    assert report.threshold.sizes[0].found == threshold(0.8, 0.5, 2000)
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [
+        ("math.ceil(12 / e * e * math.log2(8 * m / d))", "not change with ε"),
+        ("math.ceil(12 / e * math.log2(8 * m / d))", "too small."),
+        ("math.ceil(12 / e * math.log2(8 * 2**64 / d))", "not change with m"),
+        ("math.ceil(12 / e**2 * math.log2(8 * 2**32 / 0.01))", "not change with δ"),
+        ("math.ceil(12 / e**2 * math.log10(8 * m / d))", "too small."),
+        ("3000", "too small"),
+    ],
+)
+def test_a_rule_that_falls_short_anywhere_differs(rule, words):
+    report = judge(by_accuracy(AT_LEAST, rule))
+    assert (report.verdict, report.fault) == ("differs", "buffer")
+    assert words in report.hint
+    assert report.witness.must_return != report.witness.output
 
 
-@pytest.mark.parametrize("name", FAULTY_LINE_1)
-def test_a_fault_is_rejected(name):
-    source, hint = FAULTY_LINE_1[name]
-    report = judge(source, effort=4 if "repeat" in name else 1)
-    assert report.verdict == "differs"
+@pytest.mark.parametrize(
+    ("source", "rule", "effort", "fault", "hint"),
+    [
+        (AT_LEAST, f"min(m, {LN})", 1, "miscount", "capped at m"),
+        (targets.paper("in stream", "in stream[:65536]"), LN, 1, "miscount", "long stream"),
+        (PAPER, "12 / e**2 * math.log2(8 * m / d)", 1, "buffer", "line 5 never fires"),
+        (targets.NO_REMOVAL, LN, 6, "biased", "line 3"),
+        (targets.STALE, LN, 3, "biased", "p from before"),
+        (targets.SPARES, LN, 8, "biased", "is spared"),
+        (targets.edited(AT_LEAST, "in X if", "in X if x != item and"), LN, 8, "biased", "is lost"),
+    ],
+    ids=range(7),
+)
+def test_a_fault_shows_without_a_look_at_the_coins(source, rule, effort, fault, hint):
+    report = judge(hidden(by_accuracy(source, rule)), effort)
+    assert (report.verdict, report.fault, report.threshold.guaranteed) == ("differs", fault, False)
     assert hint in report.hint
-    assert report.threshold.guaranteed == ("repeat" in name)
-    assert abs(report.witness.expected - report.witness.observed) > 0.3
+
+
+def test_a_crash_on_long_streams_leaves_the_verdict_to_short_ones():
+    report = judge(by_accuracy(targets.OVERFLOWS, LN))
+    assert (report.fault, report.hint[:16]) == ("biased", "line 6: it drops")
+    assert "Long streams were left out, because the target raised" in report.notes[0]
+
+
+def test_a_target_may_refuse_extreme_values():
+    source = targets.edited(by_accuracy(PAPER), "m = len", "assert d > 1e-20; m = len")
+    report = judge(source)
+    assert report.passed
+    assert "1 of the unusual values of ε and δ were left out" in report.notes[0]

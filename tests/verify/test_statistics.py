@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from fractions import Fraction
 from math import fsum
 from random import Random
 
@@ -9,14 +10,20 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
+from cvm_ref import FAIL
 from cvm_ref.common.progress import ignore
 from cvm_ref.laws import exact_law
+from cvm_ref.laws.paths import path_law
 from cvm_ref.paper.coins import RandomCoins
 from cvm_ref.relatives.knuth_d import knuth_d
+from cvm_ref.run.catalogue import KEEPING
 from cvm_ref.verify.budget import FALSE_ALARM, LOOKS, MOST_PROBES
 from cvm_ref.verify.case import BOTTOM, Case
-from cvm_ref.verify.deciding import inputs
+from cvm_ref.verify.deciding import by_accuracy, inputs
+from cvm_ref.verify.deciding.bias import find_bias
+from cvm_ref.verify.deciding.evidence import Evidence
 from cvm_ref.verify.sound.events import Observation, compare, detects
+from cvm_ref.verify.sound.lines import Lines, law_of
 from cvm_ref.verify.sound.models import discrete, model_for
 from cvm_ref.verify.sound.relatives import Candidate
 
@@ -76,6 +83,44 @@ def test_impossible_outputs_count_together():
 
 
 def test_no_plan_has_more_probes_than_the_false_alarm_rate_is_divided_among():
-    certain = len(inputs.certain_cases_at((0.1, 0.1), strings=True))
-    by_accuracy = 2 * len(inputs.sampled_cases_at(2000, 281, (0.8, 0.5), 10**7))
-    assert certain + max(len(inputs.sampled_cases()), by_accuracy) <= MOST_PROBES
+    certain = len(inputs.certain_cases_at(strings=True)) + 1
+    filled = [(inputs.Setting(m, (0.8, 0.5)), 281) for m in range(1000, 9000, 1000)]
+    assert (
+        certain + max(len(inputs.sampled_cases()), len(by_accuracy.plan_for(filled))) <= MOST_PROBES
+    )
+
+
+@pytest.mark.parametrize("stream", [(0, 1, 2, 3, 4), (0, 1, 2, 0, 3, 1), (0, 1, 1, 2, 3, 3)])
+@pytest.mark.parametrize(("name", "thresh"), [("1", 2), ("1", 3), ("half", 3)])
+def test_the_law_at_another_rate_is_that_of_the_shipped_code(stream, name, thresh):
+    f = Fraction(2, 3)
+    shipped = path_law(lambda coins: KEEPING[name](stream, thresh, coins, ignore, f))
+    wanted = {BOTTOM if v is FAIL else round(float(v), 9): float(p) for v, p in shipped.items()}
+    found = Counter()
+    for value, chance in law_of(Lines(float(f), name), stream, thresh).items():
+        found[round(value, 9)] += chance
+    assert found == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize("name", ["2", "retry"])
+def test_the_same_recursion_gives_the_exact_laws_without_line_8(name):
+    case = Case((0, 1, 2, 0, 3, 1), 3)
+    found, wanted = law_of(Lines(algorithm=name), case.stream, 3), exactly(case, name).weights
+    assert [found.get(value, 0) for value in wanted] == pytest.approx([*wanted.values()], abs=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("outputs", "biased"),
+    [
+        ({90: 5_000, 110: 5_000}, False),
+        ({92: 5_000, 112: 5_000}, True),
+        ({88: 5_000, 108: 5_000}, True),
+        ({99: 5_000, 100: 5_000}, False),  # It may have been cut to an integer.
+        ({90: 9_500, BOTTOM: 500}, False),  # ⊥ may stand for a large result.
+        ({50: 9_500, 1_050: 500}, False),  # Unbiased, with a heavy tail.
+    ],
+)
+def test_doubt_about_a_bias_goes_to_the_target(outputs, biased):
+    evidence = Evidence([Candidate("1")], 1)
+    evidence.add_sample(Case(tuple(range(100)), 64), Counter(outputs))
+    assert bool(find_bias(evidence)) == biased

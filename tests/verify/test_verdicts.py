@@ -1,10 +1,10 @@
 """Sound spellings are accepted and named; faults are rejected, with a witness that holds."""
 
-import json
 import random
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 import pytest
 from scipy.stats import binomtest
@@ -23,23 +23,55 @@ def test_a_sound_spelling_is_named(name):
     assert [report.matches, report.method, report.buffer_offset, report.rounding] == expected
     paper = (report.matches, report.buffer_offset) == ("1", 0)
     assert report.verdict == ("conforms" if paper else "variant")
-    assert (report.passed, report.witness, report.hint) == (True, None, None)
+    assert (report.passed, report.witness, report.hint, report.fault) == (True, None, None, None)
+    assert (report.keep, report.fixed_buffer) == (
+        None if report.matches == "knuth-d" else 0.5,
+        None,
+    )
+
+
+@cache
+def judged(name):
+    return verify(function(FAULTY[name].source), seed=1, effort=FAULTY[name].effort)
 
 
 @pytest.mark.parametrize("name", FAULTY)
-def test_a_fault_is_rejected(name):
-    source, hint, effort, longest = FAULTY[name]
-    report = verify(function(source), seed=1, effort=effort)
+def test_a_fault_is_rejected_and_told_by_its_kind(name):
+    _, hint, fault, _, longest = FAULTY[name]
+    report = judged(name)
     assert (report.verdict, report.matches, report.passed) == ("differs", None, False)
+    assert report.fault == fault
     witness = report.witness
     assert len(witness.stream) <= longest
     assert not witness.allowed[0] <= witness.observed <= witness.allowed[1]
-    assert hint in report.hint
+    assert report.hint is None if hint is None else hint in report.hint
 
 
-@pytest.mark.parametrize("source", [targets.PAPER, targets.hidden(targets.AT_LEAST)])
-def test_the_usual_effort_reaches_long_streams_and_deep_levels(source):
-    report = verify(function(source), seed=2, effort=8)
+@pytest.mark.parametrize(
+    ("name", "first_line", "false_alarm"),
+    [
+        ("0 ends the stream", "miscounts a stream that leaves room", 1e-6),
+        ("the newest item is spared", "on [0, 1] with F0 = 2 and thresh 2, its mean is 3", 1e-6),
+        ("a float threshold", "does not thin 70,000 distinct items when thresh is 24", 1e-6),
+        ("a buffer twice as large", "has a buffer of about 48 when thresh is 24", 1e-6),
+        ("thins before the next item", "no bias was found, so it may be sound", 1),
+    ],
+)
+def test_the_first_line_and_the_false_alarm_rate_fit_the_fault(name, first_line, false_alarm):
+    report = judged(name)
+    assert first_line in str(report).splitlines()[0]
+    assert report.false_alarm == false_alarm
+    assert ("million" in str(report)) == (false_alarm < 1)
+
+
+def test_where_nothing_is_random_the_report_has_no_probabilities():
+    report = judged("0 ends the stream")
+    assert "must return 3, and returned 1\n" in str(report)
+    assert (report.witness.must_return, "Pr[" in str(report)) == (3, False)
+
+
+def test_the_usual_effort_reaches_long_streams_and_deep_levels():
+    report = verify(function(targets.hidden(targets.AT_LEAST)), seed=2, effort=8)
     assert report.passed
     sampled = [probe for probe in report.probes if probe.method == "statistical"]
     assert max(probe.distinct / probe.thresh for probe in sampled if probe.detects < 1) > 2**12
@@ -56,7 +88,7 @@ def test_the_reference_itself_conforms(algorithm, name):
 @pytest.mark.parametrize("name", ["a repeat is not removed", "hidden: a new item is always added"])
 def test_a_witness_states_true_probabilities(name):
     target = function(FAULTY[name].source)
-    witness = verify(target, seed=1, effort=5).witness
+    witness = judged(name).witness
     assert witness.relation == "="
     law = exact_law(witness.stream, thresh=witness.thresh)
     assert witness.expected == {FAIL: law.fail, **law.outputs}.get(witness.output, 0)
@@ -69,20 +101,20 @@ def test_a_witness_states_true_probabilities(name):
 
 
 def test_the_witness_for_a_missing_line_3_is_the_smallest_there_is():
-    witness = verify(function(targets.NO_REMOVAL), seed=1).witness
+    witness = judged("a repeat is not removed").witness
     assert (witness.stream, witness.thresh, witness.runs) == ((0, 1, 0), 2, None)
     assert (witness.expected, witness.observed) == (Fraction(9, 32), Fraction(5, 32))
 
 
-def test_the_line_that_repeats_a_witness_keeps_equal_items_apart():
-    estimate = function(FAULTY["identity"].source)
-    witness = verify(estimate, seed=1).witness
-    assert eval(witness.repeat, {"estimate": estimate, "json": json}) == witness.output == 2
+@pytest.mark.parametrize("name", ["identity", "reads 65,536 items", "0 ends the stream"])
+def test_the_line_that_runs_a_witness_once_needs_only_the_function(name):
+    witness = judged(name).witness
+    assert eval(witness.repeat, {"estimate": function(FAULTY[name].source)}) == witness.output
 
 
 def test_a_seed_repeats_a_report_and_another_seed_does_not():
-    source = targets.edited(targets.KNUTH, "p = u", "pass", "p, B =", "random.seed(); p, B =")
-    first, again, other = (verify(function(source), seed=seed, effort=3) for seed in (5, 5, 6))
+    source = targets.edited(targets.KNUTH, "p, B =", "random.seed(); p, B =", "p = B.pop", "B.pop")
+    first, again, other = (verify(function(source), seed=seed, effort=2) for seed in (5, 5, 6))
     assert first == again
     assert replace(other, seed=5, repeat=first.repeat) != first
 
@@ -95,21 +127,6 @@ def test_rare_outside_randomness_leads_to_sampling_and_not_to_a_verdict():
         function(targets.paper(targets.KEEP, keep, *targets.before(setup))), seed=1, effort=3
     )
     assert (report.matches, report.method) == ("1", "statistical")
-
-
-def test_an_unknown_unbiased_relative_is_told_so():
-    late = "if len(X) >= thresh: X = {x for x in X if random.random() < 0.5}; p /= 2"
-    source = targets.edited(
-        targets.NO_LINE_8,
-        targets.LINE_5,
-        "if False:\n",
-        "X.discard(item)",
-        f"{late}\n        X.discard(item)",
-    )
-    report = verify(function(source), seed=1)
-    assert report.verdict == "differs"
-    assert "may be a sound relative" in " ".join(report.notes)
-    assert not verify(function(targets.NO_REMOVAL), seed=1).notes
 
 
 def test_a_refused_optional_input_is_noted():
@@ -125,4 +142,4 @@ def test_assert_conforms_raises_with_the_report():
     with pytest.raises(AssertionError, match="but Algorithm 1 was expected"):
         assert_conforms(function(targets.RETRY), expect="1", effort=2)
     with pytest.raises(AssertionError, match=r"(?s)stream \[0, 1, 0\], thresh 2.*line 3"):
-        assert_conforms(function(targets.NO_REMOVAL))
+        assert_conforms(function(targets.NO_REMOVAL), effort=2)

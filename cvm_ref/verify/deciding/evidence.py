@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cvm_ref.verify.case import Case, show
 from cvm_ref.verify.reporting.records import Probe
 from cvm_ref.verify.sound.events import Finding, Observation, compare, detects, distance
-from cvm_ref.verify.sound.models import Model, is_small, model_for
+from cvm_ref.verify.sound.models import Model, model_for
 from cvm_ref.verify.sound.relatives import Candidate
 from cvm_ref.verify.walking.paths import Walk
 
@@ -31,9 +31,11 @@ class Evidence:
         self.seen[Trial(case, True)] = Observation(walk.law, walk.paths, True, walk.omitted)
 
     def add_sample(self, case: Case, outputs: Counter[float]) -> None:
+        total = Counter(outputs)
         if (before := self.seen.get(Trial(case, False))) is not None:
-            outputs.update(before.weights)
-        self.seen[Trial(case, False)] = Observation(outputs, outputs.total())
+            total.update(before.weights)
+        if total:
+            self.seen[Trial(case, False)] = Observation(total, total.total())
 
     def runs(self, case: Case) -> int:
         seen = self.seen.get(Trial(case, False))
@@ -62,13 +64,26 @@ class Evidence:
             if finding := self.finding(candidate, trial):
                 yield trial, finding
 
-    def miscount(self, candidate: Candidate) -> tuple[Trial, Finding] | None:
-        """A wrong count of a short stream that leaves room. No other finding is as plain."""
+    def miscount(self) -> tuple[Trial, Finding] | None:
+        """The smallest input on which the result must be F0, and was not."""
         for trial in self.trials():
-            roomy = trial.case.distinct < trial.case.thresh - 1
-            if roomy and len(trial.case.stream) <= 10 and (found := self.finding(candidate, trial)):
+            if trial.case.roomy and (found := self.finding(self.candidates[0], trial)):
                 return trial, found
         return None
+
+    def doubts(self) -> list[Case]:
+        """Where the result must be F0 and was a little less, as a rounded coin can rarely cause."""
+        return [
+            trial.case
+            for trial, seen in self.seen.items()
+            if trial.case.roomy and not trial.exact and set(seen.weights) != {trial.case.distinct}
+            if not self.finding(self.candidates[0], trial)
+        ]
+
+    def defined(self, case: Case) -> bool:
+        """`half` needs a buffer that it can divide, so any other waits until it is ruled out."""
+        waiting = (c for c in self.candidates if not c.defined(case.thresh))
+        return case.roomy or case.measured or not any(map(self.stands, waiting))
 
     def stands(self, candidate: Candidate) -> bool:
         return not self._findings[candidate] and next(self.against(candidate), None) is None
@@ -82,7 +97,7 @@ class Evidence:
             trial
             for trial in self.trials()
             if trial.case.thresh <= trial.case.distinct == len(trial.case.core)
-            and (trial.case.thresh % 2 == 0 or trial.case.accuracy)
+            and (trial.case.thresh % 2 == 0 or trial.case.measured)
         ][:8]
 
         def remoteness(candidate: Candidate) -> float:
@@ -102,12 +117,12 @@ class Evidence:
 
     def witness(self) -> tuple[Candidate, Trial, Finding]:
         """The smallest input against the nearest family, or one as good against every family."""
-        if miscount := self.miscount(usual := self.candidates[0].family):
-            return usual, *miscount
+        if miscount := self.miscount():
+            return self.candidates[0].family, *miscount
         nearest = self.nearest()
         findings = self.against(nearest)
         first = trial, finding = next(findings)
-        while is_small(trial.case) and len(trial.case.stream) <= len(first[0].case.stream) + 1:
+        while trial.case.small and len(trial.case.stream) <= len(first[0].case.stream) + 1:
             if all(self.finding(candidate, trial) for candidate in self.candidates):
                 return nearest, trial, finding
             if (following := next(findings, None)) is None:
@@ -121,7 +136,7 @@ class Evidence:
                 case.label or show(case.stream),
                 len(case.stream),
                 case.distinct,
-                case.thresh,
+                case.thresh + candidate.offset * case.measured,
                 "exact" if exact else "statistical",
                 self.seen[trial].runs,
                 detects(model, self.seen[trial]),

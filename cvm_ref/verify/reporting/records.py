@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 from cvm_ref.paper.types import Fail
 from cvm_ref.verify.case import Relation, Stream
 
+Fault: TypeAlias = Literal["miscount", "biased", "buffer", "unknown"]
 Method: TypeAlias = Literal["exact", "statistical"]
 
 
@@ -28,6 +29,8 @@ class Witness:
     observed: float  #: Its probability under the target, or its share of `runs`.
     runs: int | None  #: None when every coin path was walked.
     repeat: str  #: A line of Python or shell that runs the target once on this input.
+    must_return: int | None = None  #: The only right result, where nothing is random.
+    keep: float | None = None  #: The keep rate of `algorithm`. None for Algorithm D.
 
 
 @dataclass(frozen=True)
@@ -54,13 +57,14 @@ class BufferSize:
     delta: float
     m: int
     found: int | None  #: None if m distinct items did not fill it.
-    needed: int  #: The least that a published proof asks for.
+    needed: int  #: The least that a machine-checked proof asks for.
 
 
 @dataclass(frozen=True)
 class ThresholdFit:
     """How the target turns ε, δ and m into a buffer size, as seen from outside."""
 
-    guaranteed: bool  #: Whether a published proof covers every size found.
+    #: Whether the target is an algorithm for which a machine-checked proof covers every size found.
+    guaranteed: bool
     rule: str | None  #: The formula that fits every size to within rounding, if a known one does.
     sizes: tuple[BufferSize, ...]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from math import ceil, floor, log10
+from math import ceil, floor, log10, sqrt
 
 from cvm_ref.paper.types import FAIL
 from cvm_ref.verify.case import show, show_arguments
@@ -22,10 +22,19 @@ def chance(p: float) -> str:
 def witness_rows(witness: Witness) -> Iterator[tuple[str, str]]:
     accuracy = (witness.epsilon, witness.delta) if witness.epsilon and witness.delta else None
     yield "witness", f"stream {show(witness.stream)}, {show_arguments(witness.thresh, accuracy)}"
-    event = f"Pr[output {witness.relation} {'⊥' if witness.output is FAIL else witness.output}]"
+    output = "⊥" if witness.output is FAIL else f"{witness.output:.15g}"
+    if witness.must_return is not None:
+        often = "" if witness.observed == 1 else f" with probability {chance(witness.observed)}"
+        if often and witness.runs:
+            often = f" in {round(witness.observed * witness.runs):,} of {witness.runs:,} runs"
+        yield "result", f"must return {witness.must_return}, and returned {output}{often}"
+        return
+    event = f"Pr[output {witness.relation} {output}]"
     if witness.relation == "impossible":
-        event = f"Pr[an impossible output, such as {witness.output}]"
+        event = f"Pr[an impossible output, such as {output}]"
     under = short_title(witness.algorithm)
+    if witness.keep not in (None, 0.5):
+        under += f" at the keep rate {chance(witness.keep or 0)}"
     if witness.buffer != witness.thresh or accuracy:
         under += f" with a buffer of {witness.buffer:,}"
     low, high = (round(end, 4) for end in witness.allowed)
@@ -52,7 +61,9 @@ def _span(probes: Sequence[Probe]) -> str:
     return f"{streams} {longest:,} items, thresh {sizes}"
 
 
-def probe_rows(probes: Sequence[Probe], matches: str | None) -> Iterator[tuple[str, str]]:
+def probe_rows(
+    probes: Sequence[Probe], matches: str | None, keep: float | None
+) -> Iterator[tuple[str, str]]:
     random = [probe for probe in probes if probe.reference != "certain"]
     if certain := {(p.stream, p.thresh): p for p in probes if p.reference == "certain"}:
         longest = max(probe.items for probe in certain.values())
@@ -64,7 +75,8 @@ def probe_rows(probes: Sequence[Probe], matches: str | None) -> Iterator[tuple[s
         paths = sum(probe.runs for probe in walked)
         agreement = f"Each probability is right to within {_up(max(p.detects for p in walked))}."
         if matches == "no-fail":
-            agreement = "No number is less likely than under Algorithm 1."
+            event = "number" if keep == 0.5 else "tail"
+            agreement = f"No {event} is less likely than under Algorithm 1."
         yield "exact", f"{_span(walked)}: {paths:,} coin paths. {agreement}"
     sampled = [probe for probe in random if probe.method == "statistical"]
     if walked:
@@ -84,6 +96,23 @@ def probe_rows(probes: Sequence[Probe], matches: str | None) -> Iterator[tuple[s
     yield "", f"{power}."
 
 
+def unseen(probes: Sequence[Probe]) -> str:
+    """What a pass could not see, when the target chose its own buffer."""
+    random = [probe for probe in probes if probe.reference != "certain"]
+    if not random:
+        return "Anything that happens once the buffer is full."
+    # One item too many at a thinning moves a tail by this much, on a stream that ends there.
+    one_item = any(p.distinct <= p.thresh + 1 and p.detects <= 0.4 / sqrt(p.thresh) for p in random)
+    words = (
+        f"The buffer never held fewer than {min(probe.thresh for probe in random):,} items, so "
+        f"any fault that moves each probability by less than {_up(min(p.detects for p in random))} "
+        "can pass: one that acts only now and then, as a wrong swap in Algorithm D does"
+    )
+    if one_item:
+        return f"{words}. One item too many or too few at each thinning would have been seen."
+    return f"{words}, and even one item too many or too few at each thinning."
+
+
 def threshold_rows(threshold: ThresholdFit, matches: str | None) -> Iterator[tuple[str, str]]:
     yield (
         "line 1",
@@ -92,10 +121,16 @@ def threshold_rows(threshold: ThresholdFit, matches: str | None) -> Iterator[tup
     for size in threshold.sizes:
         found = f"more than {size.m - 1:,}" if size.found is None else f"{size.found:,}"
         setting = f"ε = {size.epsilon}, δ = {size.delta}, m = {size.m:,}"
-        yield "", f"{setting}: {found}; the proof needs {size.needed:,}"
-    if threshold.guaranteed:
-        yield "", "These sizes are covered by the proof of Karayel et al. (ITP 2025)."
+        yield "", f"{setting}: {found}; a proof needs {size.needed:,}"
+    if threshold.guaranteed and matches not in ("1", "half"):
+        yield "", "Guaranteed: it errs no more often than Algorithm 1, proved at these sizes."
+    elif threshold.guaranteed:
+        yield "", "Guaranteed: a machine-checked proof covers this algorithm at these sizes."
+    elif any(size.found is not None and size.found < size.needed for size in threshold.sizes):
+        yield "", "Not guaranteed: no proof that verify knows covers these sizes."
+    elif matches is None:
+        yield "", "Not guaranteed: the proofs are about algorithms that this target is not."
     elif matches == "knuth-d":
-        yield "", "Not guaranteed: that proof, by Karayel et al., is not about Algorithm D."
+        yield "", "Not guaranteed: the proofs are not about Algorithm D."
     else:
-        yield "", "Not guaranteed: no published proof that verify knows covers these sizes."
+        yield "", "Not guaranteed: keep·thresh is not whole at every size, so some were not judged."

@@ -1,6 +1,5 @@
 """Runs a Python target in this process: on real coins, or down each path of its coins."""
 
-import json
 import reprlib
 import signal
 import threading
@@ -15,7 +14,8 @@ from typing import Any, TypeAlias
 
 from cvm_ref.paper.types import FAIL
 from cvm_ref.verify.case import BOTTOM, Batch, Case, as_output
-from cvm_ref.verify.running.runner import HangError, TargetError
+from cvm_ref.verify.running.pasting import python_call
+from cvm_ref.verify.running.runner import RunError
 from cvm_ref.verify.walking.lazy_numbers import UNSTEADY, Choices, Trail
 from cvm_ref.verify.walking.paths import Walk, walk_paths
 from cvm_ref.verify.walking.stand_in import StandIn
@@ -28,6 +28,8 @@ class _Alarm(BaseException):
 
 
 class FunctionRunner:
+    python = True
+
     def __init__(self, function: Function, name: str, stand_in: StandIn) -> None:
         self.cpu = 0.0
         self.calls = 0
@@ -42,6 +44,9 @@ class FunctionRunner:
         )
         return [note] if self._stand_in.drew_from_those else []
 
+    def replays_itself(self, case: Case) -> None:
+        return None
+
     def once(self, case: Case) -> str:
         return python_call(self._name, case)
 
@@ -54,9 +59,9 @@ class FunctionRunner:
         with self._session(draws=True):
             try:
                 return walk_paths(partial(self._follow, case), limit, replays)
-            except HangError:
-                raise
-            except TargetError as error:
+            except RunError as error:
+                if error.hung:
+                    raise
                 # A lazy number may be the cause. If it is not, real coins will show that.
                 return f"with a stand-in for random, {error}"
 
@@ -64,9 +69,9 @@ class FunctionRunner:
         with self._session(draws=True):
             try:
                 trail, output = self._follow(case, (((0.5, 0.5), side),) * tosses)
-            except HangError:
-                raise
-            except TargetError:
+            except RunError as error:
+                if error.hung:
+                    raise
                 return None
         return None if trail.escape else (output, trail.abandoned or len(trail.taken) > tosses)
 
@@ -89,12 +94,14 @@ class FunctionRunner:
         except KeyboardInterrupt:
             raise
         except _Alarm as alarm:
-            raise HangError(f"the target gave no answer in {alarm} s on {case}") from None
+            raise RunError(
+                f"the target gave no answer in {alarm} s on {case}", case, hung=True
+            ) from None
         except BaseException as error:
-            raise TargetError(f"the target raised {summary(error)} on {case}") from error
+            raise RunError(f"the target raised {summary(error)} on {case}", case) from error
         finally:
             self.running = False
-        if type(result) is int and 0 <= result < 2**53:
+        if type(result) in (float, int) and 0 <= result < 2**53 and not result % 1:
             return float(result)
         if result is None or result is FAIL:
             return BOTTOM
@@ -104,7 +111,7 @@ class FunctionRunner:
             return as_output(float(result))
         except Exception:
             what = f"{reprlib.repr(result)}, not a finite number or None,"
-            raise TargetError(f"the target returned {what} on {case}") from None
+            raise RunError(f"the target returned {what} on {case}", case) from None
 
     @contextmanager
     def _session(self, *, draws: bool) -> Iterator[None]:
@@ -122,17 +129,6 @@ def summary(error: BaseException) -> str:
     place = f" at {Path(outside[-1].filename).name}:{outside[-1].lineno}" if outside else ""
     message = " ".join(str(error).split())[:200]
     return f"{type(error).__name__}{f' ({message})' if message else ''}{place}"
-
-
-def python_call(name: str, case: Case) -> str:
-    stream = str(list(case.stream))
-    if len(case.stream) > 12:
-        counting = case.stream == tuple(range(len(case.stream)))
-        stream = f"list(range({len(case.stream)}))" if counting else "list(witness.stream)"
-    elif len(set(map(id, case.stream))) > case.distinct:
-        # Equal literals would be one object.
-        stream = f"json.loads({json.dumps(case.stream)!r})"
-    return f"{name}({stream}, {', '.join(map(str, case.arguments))})"
 
 
 @contextmanager

@@ -7,26 +7,113 @@ import subprocess
 import sys
 import threading
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO, Any
 
 from cvm_ref.verify.case import Batch, Case
 from cvm_ref.verify.running.child import child, ending
-from cvm_ref.verify.running.function import python_call
-from cvm_ref.verify.running.runner import HangError, TargetError
+from cvm_ref.verify.running.pasting import python_command
+from cvm_ref.verify.running.runner import SCRIPT_CURE, RunError, TargetError
 from cvm_ref.verify.walking.paths import Walk
 
 _IMPORT_GRACE = 5  # Seconds beyond the timeout: starting Python is not the target's doing.
 
 
 class IsolatedRunner:
-    def __init__(self, process: "subprocess.Popen[bytes]", name: str, timeout: float) -> None:
+    """The process is started again after it has hung or died."""
+
+    python = True
+
+    def __init__(self, target: str, seed: int, timeout: float) -> None:
+        place, _, name = target.rpartition(":")
+        if not place or not all(part.isidentifier() for part in name.split(".")):
+            raise TargetError(
+                f"a Python target is FILE.py:NAME or MODULE:NAME, not {target!r}; "
+                "a command goes after --"
+            )
+        if place.endswith(".py") and not Path(place).is_file():
+            raise TargetError(f"there is no file {place}")
         self.cpu = 0.0
-        self._process, self._name, self._timeout = process, name, timeout
+        self._place, self._name, self._seed, self._timeout = place, name, seed, timeout
+        self._worker: _Worker | None = None
+        self._stack = ExitStack()
+
+    def close(self) -> None:
+        self._worker = None
+        self._stack.close()
+
+    def start(self) -> "_Worker":
+        if self._worker is None:
+            self._worker = _Worker(self._stack, self._seed)
+            request = sys.path, self._place, self._name, self._seed
+            kind, value = self._worker.ask(request, self._timeout + _IMPORT_GRACE)
+            if kind == "error":
+                raise TargetError(value)
+            if kind != "done":
+                cure = SCRIPT_CURE if kind == "hung" else ""
+                raise TargetError(f"{value} importing {self._place}{cure}")
+        return self._worker
+
+    def _ask(self, method: str, case: Case | None, *arguments: object) -> Any:
+        worker = self.start()
+        before = worker.cpu
+        kind, value = worker.ask((method, arguments), self._timeout)
+        self.cpu += worker.cpu - before
+        if kind == "done":
+            return value
+        if kind == "error":
+            raise RunError(value, case)
+        self.close()
+        where = f"on {case}" if case else "after its last run"
+        raise RunError(f"{value} {where}", case, hung=kind == "hung")
+
+    def sample(self, batch: Batch, seed: int) -> list[Counter[float]]:
+        # One input at a time, so that a hang or a crash can be put down to it.
+        return [
+            self._ask("sample", case, [(case, runs)], seed + index)[0] if runs else Counter()
+            for index, (case, runs) in enumerate(batch)
+        ]
+
+    def walk(self, case: Case, limit: int, replays: int = 0) -> Walk | str:
+        walk: Walk | str = self._ask("walk", case, case, limit, replays)
+        return walk
+
+    def force(self, case: Case, tosses: int, side: int) -> tuple[float, bool] | None:
+        forced: tuple[float, bool] | None = self._ask("force", case, case, tosses, side)
+        return forced
+
+    def replays_itself(self, case: Case) -> None:
+        return None
+
+    def notes(self) -> list[str]:
+        return list(self._ask("notes", None))
+
+    def once(self, case: Case) -> str:
+        return python_command(self._place, self._name, case)
+
+
+class _Worker:
+    """The pipes to one process that runs `worker.py`. Closing `stack` ends it."""
+
+    def __init__(self, stack: ExitStack, seed: int) -> None:
+        root = str(Path(__file__).parents[3])
+        start = f"import sys; sys.path.append({root!r}); import {__package__}.worker as w; w.main()"
+        # The order of a set of strings can decide which coin an item gets.
+        environment = {"PYTHONHASHSEED": str(seed % 2**32), **os.environ}
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+        arguments = [sys.executable, "-P", "-B", "-c", start]
+        self._process = stack.enter_context(child(arguments, env=environment, **pipes))
+        assert self._process.stdin is not None
+        self._requests = self._process.stdin
+        stack.callback(self._hang_up)
+        self.cpu = 0.0
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, args=(process.stdout,), daemon=True).start()
+        threading.Thread(target=self._listen, args=(self._process.stdout,), daemon=True).start()
+
+    def _hang_up(self) -> None:
+        with suppress(OSError):
+            self._requests.close()
 
     def _listen(self, pipe: IO[bytes]) -> None:
         with pipe, suppress(EOFError, pickle.UnpicklingError):
@@ -34,73 +121,22 @@ class IsolatedRunner:
                 self._replies.put(pickle.load(pipe))
         self._replies.put(("ended", None, self.cpu))
 
-    def ask(self, request: object, doing: str, grace: float = 0) -> Any:
-        assert self._process.stdin is not None
+    def ask(self, request: object, timeout: float) -> tuple[str, Any]:
+        """Either "done" and the answer, or "error", "hung" or "ended" and what happened."""
         with suppress(OSError):  # The reply says how it ended.
-            pickle.dump(request, self._process.stdin)
-            self._process.stdin.flush()
+            pickle.dump(request, self._requests)
+            self._requests.flush()
         kind, value = "pulse", None
         while kind == "pulse":
             try:
-                kind, value, self.cpu = self._replies.get(timeout=self._timeout + grace)
+                kind, value, self.cpu = self._replies.get(timeout=timeout)
             except queue.Empty:
-                raise HangError(
-                    f"the target gave no answer in {self._timeout + grace:g} s {doing}"
-                ) from None
+                return "hung", f"the target gave no answer in {timeout:g} s"
         if kind == "ended":
             with suppress(subprocess.TimeoutExpired):
-                self._process.wait(self._timeout)
+                self._process.wait(timeout)
             status = self._process.returncode
-            how = "closed its pipes" if status is None else ending(status)
-            raise HangError(f"the target's process {how} {doing}")
-        if kind == "error":
-            raise TargetError(value)
-        return value
-
-    def sample(self, batch: Batch, seed: int) -> list[Counter[float]]:
-        # One input at a time, so that a hang or a crash can be put down to it.
-        return [
-            self.ask(("sample", ([(case, runs)], seed + index)), f"on {case}")[0]
-            for index, (case, runs) in enumerate(batch)
-        ]
-
-    def walk(self, case: Case, limit: int, replays: int = 0) -> Walk | str:
-        walk: Walk | str = self.ask(("walk", (case, limit, replays)), f"on {case}")
-        return walk
-
-    def force(self, case: Case, tosses: int, side: int) -> tuple[float, bool] | None:
-        forced: tuple[float, bool] | None = self.ask(("force", (case, tosses, side)), f"on {case}")
-        return forced
-
-    def notes(self) -> list[str]:
-        return list(self.ask(("notes", ()), "after its last run"))
-
-    def once(self, case: Case) -> str:
-        return python_call(self._name, case)
-
-
-@contextmanager
-def isolated(target: str, seed: int, timeout: float) -> Iterator[IsolatedRunner]:
-    place, _, name = target.rpartition(":")
-    if not place or not all(part.isidentifier() for part in name.split(".")):
-        raise TargetError(
-            f"a Python target is FILE.py:NAME or MODULE:NAME, not {target!r}; "
-            "a command goes after --"
-        )
-    if place.endswith(".py") and not Path(place).is_file():
-        raise TargetError(f"there is no file {place}")
-    root = str(Path(__file__).parents[3])
-    start = f"import sys; sys.path.append({root!r}); import {__package__}.worker as w; w.main()"
-    # The order of a set of strings can decide which coin an item gets.
-    environment = {"PYTHONHASHSEED": str(seed % 2**32), **os.environ}
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with child([sys.executable, "-P", "-B", "-c", start], env=environment, **pipes) as process:
-        try:
-            runner = IsolatedRunner(process, name, timeout)
-            request = sys.path, place, name, seed
-            runner.ask(request, f"importing {place}", _IMPORT_GRACE)
-            yield runner
-        finally:
-            assert process.stdin is not None
-            with suppress(OSError):
-                process.stdin.close()
+            value = (
+                f"the target's process {'closed its pipes' if status is None else ending(status)}"
+            )
+        return kind, value

@@ -3,14 +3,14 @@
 import os
 import shlex
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import closing, contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TypeAlias
 
 from cvm_ref.common.arguments import InputError
 from cvm_ref.verify.running.command import CommandRunner
 from cvm_ref.verify.running.function import FunctionRunner, watchdog
-from cvm_ref.verify.running.isolated import isolated
+from cvm_ref.verify.running.isolated import IsolatedRunner
 from cvm_ref.verify.running.runner import Runner
 from cvm_ref.verify.walking.stand_in import StandIn, generators_restored
 
@@ -20,7 +20,8 @@ Target: TypeAlias = Callable[..., object] | str | Sequence[str | os.PathLike[str
 @contextmanager
 def running(target: Target, seed: int, timeout: float) -> Iterator[Runner]:
     if isinstance(target, str):
-        with isolated(target, seed, timeout) as remote:
+        with closing(IsolatedRunner(target, seed, timeout)) as remote:
+            remote.start()  # Before any clock does.
             yield remote
     elif callable(target):
         runner = FunctionRunner(target, name_of(target), StandIn(seed))

@@ -13,7 +13,7 @@ from types import ModuleType
 from typing import IO
 
 from cvm_ref.verify.running.function import FunctionRunner, summary
-from cvm_ref.verify.running.runner import TargetError
+from cvm_ref.verify.running.runner import SCRIPT_CURE, TargetError
 from cvm_ref.verify.walking.stand_in import StandIn
 
 _PULSE = 0.05
@@ -34,6 +34,18 @@ def _import(place: str) -> ModuleType:
     return module
 
 
+def _cure(place: str, error: BaseException) -> str:
+    if isinstance(error, ModuleNotFoundError):
+        if f"{place}.".startswith(f"{error.name}."):
+            return ". Run from the folder that holds it, or name its file as FILE.py:NAME"
+        return f". Install that for {sys.executable}, or put its folder in PYTHONPATH"
+    if isinstance(error, ImportError) and "relative import" in str(error):
+        return ". It is part of a package: name it as PACKAGE.MODULE:NAME, from the folder above"
+    # These come from reading arguments, input or files. A misspelt name needs no explaining.
+    working = SystemExit, EOFError, OSError, IndexError, ValueError, ZeroDivisionError
+    return SCRIPT_CURE if isinstance(error, working) else ""
+
+
 def _load(place: str, name: str, stand_in: StandIn) -> FunctionRunner:
     sys.argv = [place]
     # Whatever the module keeps of `random`, even in a default argument, is then the stand-in.
@@ -41,7 +53,9 @@ def _load(place: str, name: str, stand_in: StandIn) -> FunctionRunner:
         try:
             module = _import(place)
         except BaseException as error:
-            raise TargetError(f"importing {place} raised {summary(error)}") from None
+            raise TargetError(
+                f"importing {place} raised {summary(error)}{_cure(place, error)}"
+            ) from None
     try:
         function = reduce(getattr, name.split("."), module)
     except AttributeError:

@@ -104,6 +104,14 @@ def distance(model: Model, seen: Observation) -> float:
     return float(max(np.abs(weights / total - model.expected).max(), strays.sum() / total))
 
 
+def misfit(model: Model, seen: Observation) -> float:
+    """The furthest that any event's observed probability lies outside what the model allows."""
+    weights, _, strays = _weigh(model, seen)
+    total = 1 if seen.exact else seen.runs
+    outside = np.maximum(model.low - seen.omitted - weights / total, weights / total - model.high)
+    return float(max(outside.max(), strays.sum() / total - model.stray))
+
+
 def detects(model: Model, seen: Observation) -> float:
     """How far an event's probability can be from the expected one and still be missed."""
     room = float(np.maximum(model.high - model.expected, model.expected - model.low).max())

@@ -1,0 +1,111 @@
+"""Finds a keep rate f from outside: just after the first thinning, a result is a multiple of 1/f.
+
+This only proposes. What it finds is then examined on fresh runs, as any candidate is.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+from math import floor, inf, log
+from typing import Final
+
+import numpy as np
+
+from cvm_ref.paper.coins import HALF
+from cvm_ref.run.catalogue import covers
+from cvm_ref.verify.case import BOTTOM, Case
+from cvm_ref.verify.deciding.rounds import Examination
+from cvm_ref.verify.sound.lines import log_binomial
+from cvm_ref.verify.sound.models import Floats
+from cvm_ref.verify.sound.relatives import ROUNDINGS, Candidate
+
+# A result that was made an integer hides f, so then only these are tried.
+_PLAIN: Final = sorted({Fraction(a, b) for b in (*range(2, 21), 100) for a in range(1, b)} - {HALF})
+_UNLIKELY = log(1e-6)
+_TIE = 1e-6  # A result this near an edge may be rounded either way.
+_RIVAL = 12  # A guess whose log-likelihood is this near the best is kept too.
+
+
+def find_rates(
+    examination: Examination, stream_of: Callable[[int], Case], subset: Candidate
+) -> list[Candidate]:
+    """The ways of thinning at a rate other than 1/2 that fit, best first.
+
+    `stream_of(n)` has n items more than the buffer of `subset` holds. More items show f better,
+    until a second thinning blurs it.
+    """
+    for extra in (12, 2, 1):
+        case = stream_of(extra)
+        runs = min(max(2_000_000 // len(case.stream), 32), 256)
+        (outputs,) = examination.run([(case, 32)])
+        if len(outputs) < 2 and extra == 12:
+            return []
+        if len(outputs) > 2 and {v % 4 for v in outputs if v != BOTTOM} == {0, 2}:
+            return []  # The rate is 1/2.
+        outputs += examination.run([(case, runs - 32)])[0]
+        del outputs[BOTTOM]
+        if len(outputs) > 1 and (found := _likeliest(outputs, case, subset)):
+            return found
+    return []
+
+
+def proved(candidate: Candidate) -> bool:
+    return covers(candidate.name, candidate.keep)
+
+
+def _likeliest(outputs: Counter[float], case: Case, subset: Candidate) -> list[Candidate]:
+    values, counts = np.array(sorted(outputs.items()), dtype=float).T
+    buffer = case.thresh + subset.offset
+    roundings = [] if (values % 1).any() else ROUNDINGS
+    guesses = [
+        kind._replace(rounding=rounding, keep=f)
+        for rounding in (None, *roundings)
+        for f in (_PLAIN if rounding else [*_PLAIN, *_from_spacing(values, buffer)])
+        for kind in (Candidate("1"), subset)
+    ]
+    scores = {
+        guess: _score(guess, values, counts, case.distinct, buffer)
+        for guess in guesses
+        if guess.defined(case.thresh) and (guess.rounding is None or proved(guess))
+    }
+    ranked = sorted(scores, key=lambda guess: -scores[guess])
+    best = ranked[0]
+    if scores[best] == -inf or best.rounding is None:
+        return [best] * (scores[best] > -inf)
+    rivals = [c for c in ranked[:4] if c.name == best.name and scores[c] > scores[best] - _RIVAL]
+    # Subsets at different rates need different buffers, so they cannot be examined together.
+    return [c for c in rivals if proved(c) and (c.name == "1" or c.keep == best.keep)]
+
+
+def _from_spacing(values: Floats, buffer: int) -> list[Fraction]:
+    gaps = np.diff(values)
+    usual = Counter(gaps.round(1).tolist()).most_common(1)[0][0]
+    gap, middle = gaps[abs(gaps - usual) < 0.06].mean(), float(values[len(values) // 2])
+    rates = [(round(middle / gap) + shift) / middle for shift in range(-3, 4)]
+    found = [Fraction(round(f * buffer), buffer) for f in rates]
+    found += [Fraction(floor(f * 10**7), 10**7) for f in rates]
+    found += [Fraction(f).limit_denominator(100) for f in rates]
+    return [f for f in found if 0 < f < 1 and abs(f - HALF) > 1e-5]
+
+
+def _score(guess: Candidate, values: Floats, counts: Floats, n: int, buffer: int) -> float:
+    """The log-likelihood of the outputs, less a price for an odd rate. −∞ if they do not fit."""
+    f = float(guess.keep)
+    if guess.rounding is None:
+        held = np.round(values * f)
+        error = abs(held / f - values) / (0.005 + 1e-5 * values)
+    else:
+        edge = ROUNDINGS[guess.rounding]
+        held = np.ceil((values - 1 + edge - _TIE) * f)
+        error = np.where(held / f > values + edge + _TIE, 2.0, 0.0)
+    if guess.name == "half":
+        held, n = held - round(f * buffer), n - buffer
+    elif not 0.4 < np.cov(held, aweights=counts, ddof=0) / (n * f * (1 - f)) < 2:
+        return -inf
+    logs = log_binomial(held.clip(0, n), n, f)
+    fits = (error <= 1) & (held >= 0) & (held <= n) & (logs > _UNLIKELY - log(n) / 2)
+    twice = guess.rounding and len(set(held[fits])) < fits.sum()  # One |X| has one result.
+    if twice or counts @ fits < 0.97 * counts.sum():
+        return -inf
+    score = counts @ np.where(fits, logs - error, 2 * _UNLIKELY)
+    return float(score) - 2 * log(guess.keep.denominator) - (guess.rounding is not None)

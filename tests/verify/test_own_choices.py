@@ -1,0 +1,87 @@
+"""Targets that choose their own keep rate, or have their buffer built in."""
+
+from math import exp
+
+import pytest
+
+from cvm_ref.verify import verify
+from tests.verify import targets
+from tests.verify.targets import PAPER, RESULT, built_in, edited, function, hidden, keeping, subset
+
+
+def returning(source, template):
+    return edited(source, RESULT, "return " + template.format("len(X) / p"))
+
+
+RATES = {
+    "3/4": (keeping(PAPER, 0.75), "1", 0.75, None),
+    "the highest": (hidden(keeping(targets.AT_LEAST, exp(-1 / 12) - 1e-9)), None, 0.920044, None),
+    "retry, one larger": (targets.larger(keeping(targets.RETRY, 0.6)), "retry", 0.6, None),
+    "2/3, cut": (returning(keeping(PAPER, 2 / 3), "int({})"), "1", 2 / 3, "down"),
+    "0.9, in single precision": (returning(keeping(PAPER, 0.9), "np.float32({})"), "1", 0.9, None),
+    "a subset": (subset(0.75), "half", 0.75, None),
+    "a subset, rounded": (returning(subset(0.8), "round({})"), "half", 0.8, "nearest"),
+    "nearly all": (subset(0.99), "half", 0.99, None),
+}
+
+
+@pytest.mark.parametrize("name", RATES)
+def test_a_proved_keep_rate_is_a_variant(name):
+    source, matches, keep, rounding = RATES[name]
+    report = verify(function(source), seed=1, effort=2)
+    assert (report.verdict, report.rounding, report.fault) == ("variant", rounding, None)
+    assert matches in (None, report.matches)
+    assert report.keep == pytest.approx(keep, abs=1e-6)
+
+
+def test_a_fault_at_another_rate_is_held_against_that_rate():
+    report = verify(function(keeping(targets.RETOLD, 0.75)), seed=1, effort=2)
+    assert (report.fault, report.witness.keep) == ("biased", 0.75)
+    assert "under Algorithm 1 at the keep rate 3/4" in str(report)
+
+
+@pytest.mark.parametrize(
+    ("source", "size", "matches", "keep"),
+    [
+        (PAPER, 100, "1", 0.5),
+        (targets.RETRY, 5, "retry", 0.5),
+        (hidden(PAPER), 5_000, "1", 0.5),
+        (targets.HALF, 24, "half", 0.5),
+        (targets.KNUTH, 50, "knuth-d", None),
+        (keeping(PAPER, 0.75), 64, "1", 0.75),
+        (subset(0.75), 64, "half", 0.75),
+    ],
+    ids=range(7),
+)
+def test_a_built_in_buffer_is_found(source, size, matches, keep):
+    report = verify(function(built_in(source, size)), seed=1, effort=2 if size < 1000 else 1)
+    assert (report.verdict, report.matches, report.keep) == ("variant", matches, keep)
+    assert (report.fixed_buffer, report.buffer_offset) == (size, None)
+    assert f"built-in buffer of {size:,}" in str(report)
+
+
+def test_a_fault_is_found_at_the_built_in_size():
+    report = verify(function(built_in(targets.SPARES, 20)), seed=1, effort=8)
+    assert (report.fault, report.fixed_buffer, report.witness.thresh) == ("biased", 20, 20)
+    assert "is spared" in report.hint
+
+
+@pytest.mark.parametrize("size", ["max(thresh, 100)", "10**6"])
+def test_a_buffer_that_is_neither_asked_for_nor_found_differs(size):
+    report = verify(function(built_in(PAPER, size)), seed=1, effort=1)
+    assert (report.verdict, report.fault, report.fixed_buffer) == ("differs", "buffer", None)
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        (keeping(PAPER, 0.75), "expected at the keep rate 1/2"),
+        (built_in(PAPER, 100), "expected with the buffer asked for"),
+        (targets.larger(PAPER), None),
+    ],
+    ids=range(3),
+)
+def test_expect_means_the_rate_one_half_and_the_buffer_asked_for(source, words):
+    report = verify(function(source), expect="1", seed=1, effort=1)
+    assert (report.matches, report.passed) == ("1", words is None)
+    assert (words or "") in str(report)
