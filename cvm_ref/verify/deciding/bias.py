@@ -30,6 +30,7 @@ def find_bias(evidence: Evidence) -> str | None:
             mean = _mean(seen)[0]
             stream = show(case.stream) if len(case.stream) <= SHORT else "a stream"
             how = "" if seen.exact else f"over {seen.runs:,} runs "
+            how += "without ⊥ " * (BOTTOM in seen.weights)
             digits = next((n for n in range(3, 15) if float(f"{mean:.{n}g}") != case.distinct), 3)
             return (
                 f"is biased: on {stream} with F0 = {case.distinct:,} and "
