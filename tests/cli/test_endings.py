@@ -44,7 +44,7 @@ def finish(process, stream=1):
             lines = process.communicate(timeout=300)[stream].splitlines(keepends=True)
         finally:
             process.kill()
-    progress = "cvm-ref: trials", "cvm-ref: trajectories"
+    progress = "cvm-ref: reading items", "cvm-ref: trials", "cvm-ref: trajectories"
     return process.returncode, "".join(line for line in lines if not line.startswith(progress))
 
 
