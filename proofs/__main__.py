@@ -9,11 +9,11 @@ from proofs.check import COQ, NotProvedError, Prover, generated, statements
 
 
 def report(theorems: dict[str, list[str]]) -> str:
-    lines = []
+    lines = ["Throughout, 0 < ε, δ < 1, and T = thresh ≥ 1.", ""]
     for file, group in groupby(statements().values(), key=lambda each: each.file):
         lines.append(f"proofs/coq/{file}")
         for name, _, words, _ in group:
-            lines += textwrap.wrap(f"  {name:<20}{words}", 100, subsequent_indent=" " * 22)
+            lines += textwrap.wrap(f"  {name:<21} {words}", 100, subsequent_indent=" " * 24)
         lines.append("")
     lines.append(f"These {len(theorems)} theorems are proved of the source as it stands.")
     lines.append("Together they use these axioms, all from the standard library's real numbers:")

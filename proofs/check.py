@@ -7,11 +7,12 @@ import subprocess
 import tokenize
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple, Self
 
-from proofs.translate import RefusedError, translate
+from proofs.translate import RefusedError, half, translate
 from proofs.translate_contracts import translate_contracts
 
 COQ = Path(__file__).parent / "coq"
@@ -68,12 +69,32 @@ class Statement(NamedTuple):
 
 def statements(folder: Path = COQ) -> dict[str, Statement]:
     """Every statement, by name and in the order of _CoqProject. This needs no Coq."""
-    return {
+    files = _files(folder)
+    found = {
         name: Statement(name, file, " ".join(words.split()), coq)
-        for file, text in _files(folder).items()
+        for file, text in files.items()
         if file.startswith("Spec/")
         for words, coq, name in _STATEMENT.findall(text)
     }
+    # A statement that the pattern passed over would need no proof, so count them two other ways.
+    spec = " ".join(path.read_text("utf-8") for path in folder.glob("Spec/*.v"))
+    stated = re.findall(r"Definition\s+(\S+?)\s*:\s*Prop\b", spec)
+    proved = re.findall(r"\bTheorem\s+\w+\s*:\s*(\w+)", files["Theorems.v"])
+    if odd := sorted((found.keys() ^ stated) | (found.keys() ^ proved)):
+        raise NotProvedError(
+            "Spec", f"{odd[0]} needs one statement in the usual form and a theorem"
+        )
+    return found
+
+
+def loads() -> None:
+    """That the shipped modules can be imported, and then have the HALF that was translated."""
+    try:
+        value = import_module("cvm_ref.paper.contracts").algorithms.HALF
+    except Exception as error:
+        raise NotProvedError("cvm_ref.paper", f"importing it raises {error!r}") from error
+    if value != half(SHIPPED.coins):
+        raise NotProvedError("cvm_ref.paper", f"HALF is {value} once it is imported")
 
 
 def generated(source: Source = SHIPPED) -> dict[str, str]:
@@ -140,8 +161,9 @@ class Prover:
         Each name comes with the axioms that all of them use together: Coq takes as long to list
         those as to list one theorem's.
         """
-        self.check(source)
         wanted = statements(self.folder)
+        self.check(source)
+        loads()
         script = ["From CVM Require Theorems."]
         for name, file, *_ in wanted.values():
             script += [

@@ -9,6 +9,7 @@ import ast
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
@@ -87,9 +88,9 @@ RULES = (
 )
 # What a `for` binds. A built-in set has no known order, and a stream can be read only once.
 MEMBERS = {"Range": ["Int"], "Ints": ["Int"], "Pairs": ["Int", "Int"]}
-# A variable may not hide a word that the rules read or write.
+# A variable may not hide a word that the rules read or write, or one that icontract keeps.
 WORDS = "add and_then check collect discard for_each function next put select when tt true"
-WORDS += " Holds Number Return"
+WORDS += " Holds Number Return OLD _ARGS _KWARGS"
 
 
 class Term(NamedTuple):
@@ -403,16 +404,14 @@ def top_level(source: str) -> tuple[set[tuple[str, str]], list[ast.stmt]]:
     return imported, others
 
 
-def half(coins: str) -> str:
+def half(coins: str) -> Fraction:
     """HALF, from a coins.py that otherwise only imports names and defines plain classes."""
     imported, others = top_level(coins)
-    fraction = {module for module, name in imported if name == "Fraction"} == {"fractions"}
-    match others:
-        case [ast.AnnAssign(ast.Name("HALF"), hint, ast.Call() as value), *classes] if fraction:
-            inert(hint)
-        case _:
-            raise RefusedError(others[0] if others else ast.Pass(), "HALF must come first, not")
-    for node in classes:
+    text = ast.unparse(first := others[0] if others else ast.Pass())
+    found = re.fullmatch(r"HALF: Final = Fraction\((\d+), ([1-9]\d*)\)", text)
+    if not found or {module for module, name in imported if name == "Fraction"} != {"fractions"}:
+        raise RefusedError(first, "HALF must come first, as a Fraction of two numerals, not")
+    for node in others[1:]:
         match node:
             case ast.ClassDef(name, bases, [], body, []) if name != "HALF":
                 inert(*bases)
@@ -420,9 +419,12 @@ def half(coins: str) -> str:
                     if not isinstance(part, ast.FunctionDef) or part.decorator_list:
                         raise RefusedError(part)
                     arguments(part)
+                    hook = part.name.startswith("__") and part.name != "__init__"  # Run on import.
+                    if hook or any(isinstance(each, ast.Global) for each in ast.walk(part)):
+                        raise RefusedError(part, "HALF could be changed by")
             case _:
                 raise RefusedError(node)
-    return f"Definition HALF : Q := {Scope().typed(value, 'Frac').coq}."
+    return Fraction(int(found[1]), int(found[2]))
 
 
 def coq_file(origin: str, needs: str, parts: list[str]) -> str:
@@ -449,4 +451,5 @@ def translate(algorithms: str, coins: str) -> str:
     for name in sorted(SIGNATURES.keys() - functions):
         raise RefusedError(ast.Name(name), "there is no definition of")
     parts = [part for name in SIGNATURES for part in definitions(functions[name], algorithms)]
-    return coq_file("cvm_ref/paper/algorithms.py", "Meaning", [half(coins), *parts])
+    constant = "Definition HALF : Q := {} # {}.".format(*half(coins).as_integer_ratio())
+    return coq_file("cvm_ref/paper/algorithms.py", "Meaning", [constant, *parts])

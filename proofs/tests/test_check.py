@@ -2,13 +2,14 @@
 
 import shutil
 import subprocess
+import sys
 from contextlib import nullcontext
 from dataclasses import replace
 
 import pytest
 
 from proofs import __main__ as command
-from proofs.check import AXIOMS, COQ, SHIPPED, NotProvedError, statements
+from proofs.check import AXIOMS, COQ, SHIPPED, NotProvedError, loads, statements
 
 PROOF = "Theorem claim_3 : Claim_3. Proof. exact Claims.claim_3. Qed."
 WEAKER = "Definition Claim_3 := Fact_2_1. Theorem claim_3 : Claim_3. Proof. exact fact_2_1. Qed."
@@ -20,25 +21,37 @@ def test_every_statement_is_proved(theorems):
     assert theorems == {name: list(AXIOMS) for name in statements()}
     assert {"Theorem_2", "Claim_5", "Coupling", "Repair"} <= theorems.keys()
     assert all(each.words for each in statements().values())
-    assert all(name in command.report(theorems) for name in [*theorems, *AXIOMS])
+    assert {*theorems, *AXIOMS} <= set(command.report(theorems).split())
 
 
 @pytest.mark.parametrize(
-    ("fault", "why"),
+    ("old", "new", "why"),
     [
-        ("Theorem claim_3 : Claim_3. Admitted.", "`Admitted` is not allowed"),
-        (f"Axiom unused : False. {PROOF}", "`Axiom` is not allowed"),
-        (HIDDEN, "the proofs assume .*eq_rect_eq"),
-        (WEAKER, "Audit.v: Claim_3"),
+        (PROOF, "Theorem claim_3 : Claim_3. Admitted.", "`Admitted` is not allowed"),
+        (PROOF, f"Axiom unused : False. {PROOF}", "`Axiom` is not allowed"),
+        (PROOF, HIDDEN, "the proofs assume .*eq_rect_eq"),
+        (PROOF, WEAKER, "Audit.v: Claim_3"),
+        (PROOF, "", "Claim_3 needs"),
+        ("(** Claim 4.", "Definition Claim_7: Prop := False.\n(** Claim 4.", "Claim_7 needs"),
+        ("Fail <= δ / 8.\n", "Fail <= δ / 8. \n", "Claim_3_any needs"),
     ],
 )
-def test_a_fault_in_the_proofs_is_caught(fault, why, prover, tmp_path, monkeypatch):
-    file = shutil.copytree(COQ, tmp_path / "coq") / "Theorems.v"
-    file.write_text(file.read_text("utf-8").replace(PROOF, fault), "utf-8")
-    monkeypatch.setattr(prover, "folder", file.parent)
+def test_a_fault_in_the_proofs_is_caught(old, new, why, prover, tmp_path, monkeypatch):
+    monkeypatch.setattr(prover, "folder", shutil.copytree(COQ, tmp_path / "coq"))
+    for file in prover.folder.rglob("*.v"):
+        file.write_text(file.read_text("utf-8").replace(old, new), "utf-8")
     monkeypatch.setattr(command, "Prover", lambda **_: nullcontext(prover))
     with pytest.raises(SystemExit, match=f"not proved: .*{why}"):
         command.main([])
+
+
+def test_the_modules_must_load_as_they_were_translated(monkeypatch):
+    monkeypatch.setattr("cvm_ref.paper.algorithms.HALF", 9)
+    with pytest.raises(NotProvedError, match="HALF is 9"):
+        loads()
+    monkeypatch.setitem(sys.modules, "cvm_ref.paper.contracts", None)
+    with pytest.raises(NotProvedError, match="importing it raises"):
+        loads()
 
 
 def test_another_half_fails_the_tie(prover):

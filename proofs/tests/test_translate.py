@@ -26,6 +26,7 @@ REFUSED = {
         ("m: m >= 0", NO_RULE, "stream: m >= 0", "stream: len(stream) >= 0"),
         ("Watch3) ->", "only plain arguments", "Watch3 = patch()) ->", "Watch3, *more) ->"),
         ("Watch3) ->", NO_RULE, "patch()) ->"),
+        ("watch", TAKEN, "OLD", "_ARGS", "_KWARGS"),
         ("Watch3) ->", "must take 4", "Watch3, more) ->"),
         (A19, "must end in `return`", "p\n    yield"),
         (A19, NO_RULE, "a_i", "i"),
@@ -54,6 +55,9 @@ REFUSED = {
         ("HALF: Final", "HALF must come first", "Fraction = max\nHALF: Final"),
         ("from fractions", "HALF must come first", "from mine"),
         ("class Coins:", NO_RULE, "HALF = 1\nclass Coins:", "class HALF:", "@patch\nclass Coins:"),
+        ("(1, 2)", "two numerals", "(1 + 1 // 0, 2)", "(1, 0)"),
+        ("def bit(self)", "could be changed", "def __init_subclass__(cls)"),
+        ("return self.toss(p)", "could be changed", "global HALF"),
         ("    def bit", NO_RULE, "    globals().clear()\n    def bit"),
     ],
     "contracts": [

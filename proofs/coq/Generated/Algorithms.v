@@ -6,7 +6,7 @@ From CVM Require Export Meaning.
 Section Translated.
 Context {I' : Items}.
 
-Definition HALF : Q := (Qred (inject_Z 1 / inject_Z 2)).
+Definition HALF : Q := 1 # 2.
 
 Definition generate_random_bits (n : Z) : prog (list Z) := function (
   v'1 <- collect (fun _ => v'0 <- Ask Bit (1 # 2) (fun b' => Ret (Z.b2z b')) ;; Ret v'0) (range 0 n) ;; Ret (Return v'1)).

@@ -41,7 +41,8 @@ Definition Misprint_mean : Prop := ~ at_692 (fun F0 T ℓ => F0 / 2^ℓ <= T / 4
 Definition Misprint_exponent : Prop :=
   ~ at_692 (fun F0 T ℓ => 9 * T / 20 <= exponent (F0 / 2^ℓ) T).
 
-(** The repair, for any T > 0: T/4 ≤ 2^-ℓ·F0 < T/2, and Chernoff's exponent is at least T/6. *)
+(** The repair, for 0 < T ≤ 4·F0 and ℓ = ⌊log(4·F0/T)⌋: T/4 ≤ 2^-ℓ·F0 < T/2, and Chernoff's exponent
+    is at least T/6. *)
 Definition Repair : Prop :=
   forall F0 T ℓ, 0 < T -> is_ℓ ℓ F0 T ->
   T / 4 <= F0 / 2^ℓ < T / 2 /\ T / 6 <= exponent (F0 / 2^ℓ) T.

@@ -145,8 +145,8 @@ Definition Step_2 : Prop :=
   let (asked, state) := lines_3_to_7 T answer a k X in
   play answer (algorithm2_step T a (rate k, X)) = (asked, Next state).
 
-(** A step of Algorithm 1 does what one of Algorithm 2 does, but outputs ⊥ exactly when it leaves
-    thresh items in X, that is, when line 6 runs and drops none. *)
+(** From a state with |X| < thresh, a step of Algorithm 1 does what one of Algorithm 2 does, but
+    outputs ⊥ exactly when it leaves thresh items in X, that is, when line 6 runs and drops none. *)
 Definition Step_1 : Prop :=
   forall (I : Items) (T : nat) answer a k (X : set), length X < T ->
   let (asked, state) := lines_3_to_7 T answer a k X in
@@ -166,7 +166,7 @@ Definition Agreement : Prop :=
   forall (I : Items) stream (T : nat) trace v, 1 <= T ->
   runs (algorithm1 stream T) trace (Number v) -> runs (algorithm2 stream T) trace v.
 
-(** GenerateRandomBits(n) asks for n fair bits, returns them, and meets its contracts. *)
+(** For n ≥ 0, GenerateRandomBits(n) asks for n fair bits, returns them, and meets its contracts. *)
 Definition Random_bits : Prop :=
   forall (I : Items) (n : nat) trace r, runs (generate_random_bits n) trace r ->
   checked_generate_random_bits_requires n = true /\
@@ -181,9 +181,9 @@ Definition First_zero : Prop :=
     checked_first_zero_index_requires r = true /\ checked_first_zero_index_ensures r h = true /\
     forall k : nat, k <= length r -> (k <= h)%Z <-> firstn k r = repeat 1%Z k.
 
-(** The coupling. After every step, Y_j holds the items of height j or more. If Algorithm 2 reads
-    its coins from the heights, then p = 2^-k with k ≤ m, and X = Y_k; and the set that line 6
-    thins is Y_k for the k before it. *)
+(** The coupling, for a stream of at most m items. After every step, each Y_j with j ≤ m holds the
+    items of height j or more. If Algorithm 2 reads its coins from the heights, then p = 2^-k with
+    k ≤ m, and X = Y_k; and the set that line 6 thins is Y_k for the k before it. *)
 Definition Coupling : Prop :=
   forall (I : Items) (stream : list Item) (T m : nat) trace2 p X trace3 Y, length stream <= m ->
   runs (algorithm2_start T) trace2 (Next (p, X)) -> runs (algorithm3_start m) trace3 (Next Y) ->
