@@ -81,9 +81,7 @@ def statements(folder: Path = COQ) -> dict[str, Statement]:
     stated = re.findall(r"Definition\s+(\S+?)\s*:\s*Prop\b", spec)
     proved = re.findall(r"\bTheorem\s+\w+\s*:\s*(\w+)", files["Theorems.v"])
     if odd := sorted((found.keys() ^ stated) | (found.keys() ^ proved)):
-        raise NotProvedError(
-            "Spec", f"{odd[0]} needs one statement in the usual form and a theorem"
-        )
+        raise NotProvedError("Spec", f"{odd[0]} needs a statement in the usual form and a theorem")
     return found
 
 
