@@ -1,8 +1,11 @@
 """The README says what the package does."""
 
 import doctest
+import os
 import re
+import sys
 from importlib.metadata import version
+from pathlib import Path
 
 from cvm_ref.laws import law_without_repeats, thresholds
 from tests.support import ROOT
@@ -17,6 +20,7 @@ def test_the_python_example():
 
 def test_the_verify_example(cli, monkeypatch):
     monkeypatch.chdir(ROOT)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     arguments, output = re.search(r"\$ cvm-ref (.*?)\n(.*?)```", README, re.DOTALL).groups()
     # A slow machine must not cut the rounds short.
     assert cli(*arguments.split(), "--seconds", 9999).out == output

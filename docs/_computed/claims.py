@@ -7,6 +7,7 @@ from itertools import groupby
 
 from computed import table
 
+from _computed.typeset import formula
 from cvm_ref.claims import check_claims
 from cvm_ref.claims.errata import errata
 from cvm_ref.claims.suite.run import Run
@@ -35,28 +36,6 @@ def screen():
         shown.claim(list(checks))
     shown.closing(report())
     print("```")
-
-
-# From the notation of a terminal to TeX, in this order.
-_TEX = [
-    (r"([{}])", r"\\\1"),
-    (r"\^\(((?:[^()]|\([^()]*\))*)\)", r"^{\1}"),
-    (r"\^(-?\w)", r"^{\1}"),
-    (r"\b(Pr|log)\b", r"\\\1"),
-    (r"(?<!\\)( ?(?:\b[A-Za-z][a-z]+(?![A-Za-z]),? ?)+)", r"\\text{\1}"),
-    (r"F0", "F_0"),
-]
-_NAMES = "varepsilon delta beta mu ell sum le ge ne in cap neg bot cdot"
-_SYMBOLS = {"²": "^2", "₂": "_2", "−": "-"} | {
-    symbol: f"\\{name} " for symbol, name in zip("εδβμℓΣ≤≥≠∈∩¬⊥·", _NAMES.split(), strict=True)
-}
-
-
-def typeset(statement):
-    """A check's statement, or one side of it, as inline mathematics."""
-    for pattern, replacement in _TEX:
-        statement = re.sub(pattern, replacement, statement)
-    return f"${statement.translate(str.maketrans(_SYMBOLS)).strip()}$"
 
 
 def _number(x):
@@ -90,7 +69,7 @@ def chain(claim):
         (links[0].statement.partition(" ≤ ")[0], log10_of(links[0].value)),
         *((link.statement.partition(" ≤ ")[2], log10_of(link.bound)) for link in links),
     ]
-    table(["quantity", r"$\log_{10}$"], [(typeset(name), f"${power:.1f}$") for name, power in rows])
+    table(["quantity", r"$\log_{10}$"], [(formula(name), f"${power:.1f}$") for name, power in rows])
 
 
 def true_errors():
@@ -99,13 +78,13 @@ def true_errors():
         law = law_without_repeats(10**power, epsilon, delta)
         error = f"$10^{{{law.log10_error:.1f}}}$"
         rows.append([f"$10^{{{power}}}$", epsilon, delta, f"{law.thresh:,}", error])
-    table(["$m$", *map(typeset, ["ε", "δ"]), "thresh", typeset("Pr[Error]")], rows)
+    table(["$m$", *map(formula, ["ε", "δ"]), "thresh", formula("Pr[Error]")], rows)
 
 
 def counterexample(words):
     """Print the computed counterexample to the misprint whose statement has these words."""
     (check,) = (check for check in _errata() if words in check.statement)
     assert check.status == "violated"
-    printed = typeset(check.statement.partition(": ")[2])
-    found = typeset(f"{_number(check.value)} {relation_text(check)} {_number(check.bound)}")
+    printed = formula(check.statement.partition(": ")[2])
+    found = formula(f"{_number(check.value)} {relation_text(check)} {_number(check.bound)}")
     print(f"> Printed: {printed}. Computed: {found}.")

@@ -59,12 +59,14 @@ class Cli(Generated):
     def generate(self):
         (line,) = filter(None, self.content)
         program, *arguments = shlex.split(line)
+        # As in an active environment, where `verify` can say `python` for its interpreter.
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         result = subprocess.run(
             [sys.executable, "-m", program.replace("-", "_"), *arguments],
             cwd=self.env.srcdir,
             capture_output=True,
             encoding="utf-8",
-            env={**os.environ, "PYTHONUTF8": "1", "COLUMNS": "100"},
+            env={**os.environ, "PYTHONUTF8": "1", "COLUMNS": "100", "PATH": path},
         )
         if result.returncode != self.options.get("status", 0):
             raise self.error(f"`{line}` exited with {result.returncode}: {result.stderr}")
