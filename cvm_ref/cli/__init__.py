@@ -11,12 +11,12 @@ def main() -> None:
         from cvm_ref.cli._interrupts import interruptible
 
         with interruptible():
-            from cvm_ref.cli._stdio import guard
+            from cvm_ref.cli._stdio import guarded_streams
             from cvm_ref.cli.app import run
 
-            guard()
             sys.set_int_max_str_digits(0)  # Exact fractions can be long.
-            status = run(sys.argv[1:])
+            with guarded_streams():
+                status = run(sys.argv[1:])
     except KeyboardInterrupt:
         if sys.stderr is not None:
             print("cvm-ref: interrupted", file=sys.stderr)

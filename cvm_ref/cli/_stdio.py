@@ -3,6 +3,8 @@
 import io
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,7 +54,8 @@ class _Writer(io.RawIOBase):
         return self._raw.fileno()
 
 
-def guard() -> None:
+@contextmanager
+def guarded_streams() -> Iterator[None]:
     """Replace the process's stdout and stderr by ones that never raise an OSError."""
     sys.stdout = _guarded(sys.stdout, STDOUT)
     sys.stderr = _guarded(sys.stderr, Outlet(vital=False))
@@ -61,6 +64,11 @@ def guard() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
         os.set_inheritable(2, True)
         sys.stderr = os.fdopen(2, "w", errors="backslashreplace")
+    try:
+        yield
+    except KeyboardInterrupt:
+        STDOUT.error = InterruptedError()  # Python's last flush must not wait for a reader.
+        raise
 
 
 def _guarded(stream: Any, outlet: Outlet) -> Any:

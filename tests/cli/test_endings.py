@@ -152,9 +152,10 @@ def in_an_extension():
 
 def in_a_write():
     def watch(main):
-        while sys._current_frames()[main].f_code.co_qualname != "_Writer.write":
-            time.sleep(0.01)
-        signal.pthread_kill(main, signal.SIGINT)
+        while True:  # A signal that comes just before the system call does not wake it.
+            time.sleep(0.05)
+            if sys._current_frames()[main].f_code.co_qualname == "_Writer.write":
+                signal.pthread_kill(main, signal.SIGINT)
 
     threading.Thread(target=watch, args=[threading.get_ident()], daemon=True).start()
 
