@@ -17,7 +17,7 @@ EXAMPLES = ROOT / "docs" / "examples"
 ADAPTERS = {
     "adapter.c": ("cc", "p /= 2;", ""),
     "adapter.go": ("go", "p /= 2", ""),
-    "Adapter.java": ("javac", "p /= 2;", ""),
+    "Adapter.java": ("javac", "double p = 1;", "double p = 2;"),
     "adapter.mjs": ("node", "stream) counter", "stream.slice(1)) counter"),
     "adapter.rs": ("rustc", "p /= 2.0;", ""),
     "adapter-epsilon-delta.mjs": ("node", "delta, ...stream]", "delta, , ...stream]"),
