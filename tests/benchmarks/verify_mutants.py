@@ -145,7 +145,7 @@ def mutants(source):
 def fate(source, way):
     options = {"timeout": 1}
     if way == "accuracy":
-        source = targets.by_accuracy(source, "2 * math.ceil(6 / e**2 * math.log(8 * m / d))")
+        source = targets.by_accuracy(source + "\n", "2 * math.ceil(6 / e**2 * math.log(8 * m / d))")
         options = {"timeout": 4, "parameters": "epsilon-delta"}
     target = targets.function(source if way == "plain" else targets.hidden(source))
     # A hang is measured in CPU time, so that a busy machine makes none.

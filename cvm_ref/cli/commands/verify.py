@@ -28,7 +28,9 @@ def command(
     expect: Annotated[
         str | None,
         Option(
-            metavar="NAME", help="Exit 1 on any other match: 1, 2, retry, half, knuth-d or no-fail."
+            metavar="NAME",
+            help="Exit 1 on any other match: 1, 2, retry, half, knuth-d or no-fail, at the keep "
+            "rate 1/2 and with the buffer asked for.",
         ),
     ] = None,
     seed: opt.Seed = None,

@@ -1,7 +1,7 @@
 """Gathers the evidence, in rounds of growing size.
 
 What each round does depends only on the seed and on the target's answers. The clock decides only
-how many rounds there are, so the seed and that number repeat a run on any machine.
+how many rounds there are, so the seed and that number repeat a run however busy the machine is.
 """
 
 import time

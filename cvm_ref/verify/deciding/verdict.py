@@ -68,6 +68,8 @@ def conclude(examination: Examination, plan: Batch, size_fault: str | None = Non
         fault, reason = "buffer", size_fault
     elif bias := find_bias(evidence):
         fault, reason = "biased", bias
+    elif finding.output == BOTTOM and finding.observed > finding.expected:
+        fault, reason = "unknown", "outputs ⊥ more often than any law that verify knows"
     else:
         fault = "unknown"
         reason = "follows no law that verify knows; no bias was found, so it may be sound"
