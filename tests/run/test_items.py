@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from cvm_ref import Estimator, InputError, algorithm1, algorithm2, algorithm3, estimate, threshold
+from cvm_ref.laws import exact_law
 
 
 def updated(stream):
@@ -24,6 +25,7 @@ COUNTERS = {
     "estimate": lambda stream: estimate(stream).estimate,
     "knuth-d": lambda stream: estimate(stream, thresh=99, algorithm="knuth-d").estimate,
     "Estimator": updated,
+    "exact_law": lambda stream: next(iter(exact_law(stream).outputs)),
 }
 every_counter = pytest.mark.parametrize("count", COUNTERS.values(), ids=COUNTERS)
 GAPS, DAYS = [1.0, 2.0] + [None] * 9, ["2024-01-01", "2024-01-02"] + ["NaT"] * 9

@@ -1,5 +1,6 @@
 """Implementations to verify, sound and faulty: a few programs, and edits to their source."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -128,8 +129,8 @@ def hidden(source):
     """The same program, with coins that the stand-in cannot reach once it is a function."""
     setup = "import functools\ndraw = functools.partial(random.random)\n"
     setup += "bits = functools.partial(random.getrandbits)\n"
-    source = source.replace("random.random()", "draw()").replace("getrandbits(", "bits(")
-    return setup + source
+    source = re.sub(r"(random\.)?getrandbits\(", "bits(", source)
+    return setup + source.replace("random.random()", "draw()")
 
 
 class Sound(NamedTuple):

@@ -58,7 +58,7 @@ def test_a_pass_says_what_it_could_not_see():
 def test_a_rule_is_named_and_held_to_the_proof_that_covers_the_algorithm(
     source, rule, named, guaranteed
 ):
-    report = judge(by_accuracy(source, rule), effort=2)
+    report = judge(by_accuracy(source, rule))
     assert named in report.threshold.rule
     assert report.threshold.guaranteed == report.passed == guaranteed
     assert report.fault == (None if guaranteed else "buffer")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Final
 
 from cvm_ref.verify.case import Batch, Case
@@ -11,6 +12,7 @@ from cvm_ref.verify.deciding.hints import NEVER_FIRES, unproved_rate
 from cvm_ref.verify.deciding.inputs import Setting
 from cvm_ref.verify.deciding.rounds import Examination
 from cvm_ref.verify.deciding.verdict import Outcome, against_the_paper, conclude, seeded_alike
+from cvm_ref.verify.sound.relatives import Candidate
 
 # Each after the first moves one of ε, δ and m. Large ε and δ keep the buffers small.
 _USUAL: Final = (
@@ -45,10 +47,7 @@ def judge(examination: Examination, expect: str | None) -> Outcome:
         evidence = examination.evidence
         if evidence.leader():
             # A size that is enough for one algorithm is no fault while the target may be that one.
-            evidence.candidates = sorted(
-                evidence.candidates,
-                key=lambda c: any(map(line_1.is_short, line_1.fit(searches, c).sizes)),
-            )
+            evidence.candidates = sorted(evidence.candidates, key=partial(_unproved, searches))
         outcome = conclude(examination, plan)
         if outcome.fault == "unknown" and rate:
             outcome.hint = unproved_rate(rate)
@@ -58,6 +57,10 @@ def judge(examination: Examination, expect: str | None) -> Outcome:
     if outcome.fault:
         outcome.threshold = replace(outcome.threshold, guaranteed=False)
     return outcome
+
+
+def _unproved(searches: Sequence[Search], candidate: Candidate) -> bool:
+    return not line_1.fit(searches, candidate).guaranteed
 
 
 def _measure(examination: Examination) -> list[Search]:

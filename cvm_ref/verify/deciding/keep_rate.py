@@ -6,7 +6,7 @@ This only proposes. What it finds is then examined on fresh runs, as any candida
 from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
-from math import floor, inf, log
+from math import floor, inf, log, sqrt
 from typing import Final
 
 import numpy as np
@@ -100,8 +100,10 @@ def _score(guess: Candidate, values: Floats, counts: Floats, n: int, buffer: int
         error = np.where(held / f > values + edge + _TIE, 2.0, 0.0)
     if guess.name == "half":
         held, n = held - round(f * buffer), n - buffer
-    elif not 0.4 < np.cov(held, aweights=counts, ddof=0) / (n * f * (1 - f)) < 2:
-        return -inf
+    else:
+        spread = np.cov(held, aweights=counts, ddof=0) / (n * f * (1 - f))
+        if not 0.4 < spread < 1 + 9 / sqrt(counts.sum()):
+            return -inf
     logs = log_binomial(held.clip(0, n), n, f)
     fits = (error <= 1) & (held >= 0) & (held <= n) & (logs > _UNLIKELY - log(n) / 2)
     twice = guess.rounding and len(set(held[fits])) < fits.sum()  # One |X| has one result.
