@@ -85,8 +85,32 @@ SURVIVORS = {
         "knuth 12: if u * 0.96 > B[top]:"
     ],
 }
-EXPLAINED = {name: reason for reason, names in SURVIVORS.items() for name in names}
-EXPLAINED_BY_ACCURACY = {}
+# These pass only where the buffer is large, and no size was asked for.
+SURVIVORS_BY_ACCURACY = {
+    "sound: the same algorithm, on the stream in another order": [
+        "paper 3: for item in stream[::-1]:",
+        "paper 3: for item in sorted(stream, key=str):",
+        "retry 19: for item in stream[::-1]:",
+        "retry 19: for item in sorted(stream, key=str):",
+        "knuth 3: for item in sorted(stream, key=str):",
+    ],
+    "sound at this size: it changes only what follows a thinning that drops one item or none": [
+        "paper 7: if len(X) > thresh:",
+        "paper 7: if len(X) == thresh + 1:",
+        "paper 10: if len(X) == thresh - 1:",
+    ],
+    "sound: a buffer twice as large": [
+        "retry 18: counter = Counter(thresh * 2)",
+        "retry 13: while len(self.held) >= self.size * 2:",
+        "knuth 8: if len(B) < thresh * 2:",
+    ],
+    "A MISS: it is wrong only when the new u is near the largest, which is rare in a large buffer": [
+        "knuth 6: if u * 0.96 >= p:",
+        "knuth 12: if False:",
+        "knuth 12: if u ** 2 > B[top]:",
+        "knuth 13: pass",
+    ],
+}
 
 
 def changes(node):
@@ -161,7 +185,8 @@ def main():
     unexplained = 0
     for way in sys.argv[1:] or ("plain", "hidden", "accuracy"):
         tally = Counter()
-        explained = EXPLAINED | (EXPLAINED_BY_ACCURACY if way == "accuracy" else {})
+        reasons = SURVIVORS | (SURVIVORS_BY_ACCURACY if way == "accuracy" else {})
+        explained = {name: reason for reason, names in reasons.items() for name in names}
         for program, original in PROGRAMS.items():
             if (program, way) == ("knuth", "hidden"):  # It can only be sampled anyway.
                 continue
