@@ -104,7 +104,7 @@ SURVIVORS_BY_ACCURACY = {
         "retry 13: while len(self.held) >= self.size * 2:",
         "knuth 8: if len(B) < thresh * 2:",
     ],
-    "A MISS: it is wrong only when the new u is near the largest, which is rare in a large buffer": [
+    "A MISS: it errs only when the new u is near the largest, which is rare in a large buffer": [
         "knuth 6: if u * 0.96 >= p:",
         "knuth 12: if False:",
         "knuth 12: if u ** 2 > B[top]:",
