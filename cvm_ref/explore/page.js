@@ -25,7 +25,7 @@ const item = (x) => html("bdi", { title: data.labels[x] }, data.labels[x]);
 function chart(node, right, top, ticks) {
   const { width, height } = node.getBoundingClientRect();
   const x = (value) => 60 + (value / right) * (width - 88);
-  const y = (value) => height - 20 - (value / top) * (height - 38);
+  const y = (value) => height - 20 - (value / top) * (height - 44);
   const label = (left, down, anchor, text) =>
     svg("text", { x: left, y: down, "text-anchor": anchor }, text);
   node.replaceChildren(
