@@ -23,6 +23,7 @@ class Case:
     # The target chose its buffer, and `thresh` is the least F0 at which it was not exact. That is
     # one more than the buffer of `half` or of Algorithm D.
     measured: bool = False
+    asked: int = 0  # The target gets this in place of thresh, which it should ignore.
     label: str = field(default="", compare=False)
     aim: str = field(default="", compare=False)  # What it tries, as a key for the hints.
     optional: bool = field(default=False, compare=False)  # A sound target may refuse it.
@@ -33,7 +34,7 @@ class Case:
 
     @property
     def arguments(self) -> tuple[float, ...]:
-        return self.accuracy or (self.thresh,)
+        return self.accuracy or (self.asked or self.thresh,)
 
     @cached_property
     def distinct(self) -> int:
@@ -64,8 +65,12 @@ class Case:
     def size(self) -> tuple[int, int, int]:
         return len(self.stream), self.thresh, self.distinct
 
+    @property
+    def given(self) -> str:
+        return show_arguments(self.asked or self.thresh, self.accuracy)
+
     def __str__(self) -> str:
-        return f"stream {show(self.stream)}, {show_arguments(self.thresh, self.accuracy)}"
+        return f"stream {show(self.stream)}, {self.given}"
 
 
 Batch: TypeAlias = list[tuple[Case, int]]  # Each input, and how many times to run it.

@@ -82,6 +82,8 @@ def test_every_thresh_in_a_report_is_the_buffer_size(source, name):
         ("math.ceil(12 / e**2 * math.log2(8 * 2**32 / 0.01))", "not change with δ"),
         ("math.ceil(12 / e**2 * math.log10(8 * m / d))", "too small."),
         ("3000", "too small"),
+        ("math.ceil(30 / e * math.log2(8 * m / d))", "too small"),
+        (f"min({LN}, 16384)", "too small"),
     ],
 )
 def test_a_rule_that_falls_short_anywhere_differs(rule, words):
@@ -108,6 +110,25 @@ def test_a_fault_shows_without_a_look_at_the_coins(source, rule, effort, fault, 
     report = judge(hidden(by_accuracy(source, rule)), effort)
     assert (report.verdict, report.fault, report.threshold.guaranteed) == ("differs", fault, False)
     assert hint in report.hint
+
+
+@pytest.mark.parametrize(
+    ("when", "result", "fault"),
+    [
+        ("thresh > 700 and len(set(stream)) > thresh + 50", "10**9", "biased"),
+        ("len(set(stream)) == thresh + 17", "0", "biased"),
+        ("len(set(stream)) == 77", "78", "miscount"),
+        ("len(set(stream)) == thresh + 17 and not next(calls)", "0", "unknown"),
+    ],
+    ids=["in a large buffer", "at one F0", "at one F0 with room", "once"],
+)
+def test_a_wild_result_never_passes_wherever_it_was_seen(when, result, fault):
+    source = targets.paper(
+        *targets.before("import itertools; calls = itertools.count()"),
+        *(targets.RESULT, f"return {result} if {when} else len(X) / p"),
+    )
+    report = judge(by_accuracy(source), effort=4)
+    assert (report.fault, report.witness.output, report.hint) == (fault, eval(result), None)
 
 
 def test_a_crash_on_long_streams_leaves_the_verdict_to_short_ones():

@@ -60,6 +60,31 @@ def test_a_built_in_buffer_is_found(source, size, matches, keep):
     assert f"built-in buffer of {size:,}" in str(report)
 
 
+@pytest.mark.parametrize("keep", [0.9, 0.95])
+def test_a_rounded_subset_with_little_room_is_found_at_its_own_rate(keep):
+    source = built_in(returning(subset(keep), "round({})"), 40)
+    report = verify(function(source), seed=1, effort=4)
+    assert (report.matches, report.keep, report.fixed_buffer) == ("half", keep, 40)
+
+
+def test_a_buffer_is_not_called_built_in_if_any_line_obeys_thresh():
+    capped = verify(function(built_in(PAPER, "min(thresh, 20)")), seed=1, effort=1)
+    assert (capped.verdict, capped.fixed_buffer) == ("differs", None)
+    source = targets.paper(
+        *(targets.LINE_5, "if len(X) == 100:\n"),
+        *(targets.LINE_8, "if len(X) >= thresh: return None"),
+    )
+    at_line_8 = verify(function(source), seed=1, effort=4)
+    witness = at_line_8.witness
+    assert (at_line_8.verdict, witness.thresh, witness.buffer) == ("differs", 2, 100)
+
+
+def test_a_rate_that_line_7_does_not_follow_is_not_blamed_on_line_8():
+    source = targets.paper(targets.KEEP, "random.random() < 0.6")
+    report = verify(function(source), seed=1, effort=2)
+    assert (report.fault, report.hint[:9]) == ("biased", "lines 5–9")
+
+
 def test_a_fault_is_found_at_the_built_in_size():
     report = verify(function(built_in(targets.SPARES, 20)), seed=1, effort=8)
     assert (report.fault, report.fixed_buffer, report.witness.thresh) == ("biased", 20, 20)

@@ -84,7 +84,9 @@ def test_impossible_outputs_count_together():
 
 def test_no_plan_has_more_probes_than_the_false_alarm_rate_is_divided_among():
     certain = len(inputs.certain_cases_at(strings=True)) + 1
-    filled = [(inputs.Setting(m, (0.8, 0.5)), 281) for m in range(1000, 9000, 1000)]
+    filled = [
+        (inputs.Setting(m, (0.8, 0.5)), 281) for m in range(1000, 11000, 1000)
+    ]  # And a wild one.
     assert (
         certain + max(len(inputs.sampled_cases()), len(by_accuracy.plan_for(filled))) <= MOST_PROBES
     )

@@ -8,7 +8,7 @@ from math import log, sqrt
 import numpy as np
 
 from cvm_ref.verify.budget import FALSE_ALARM, MOST_PROBES
-from cvm_ref.verify.case import BOTTOM, SHORT, Case, show, show_arguments
+from cvm_ref.verify.case import BOTTOM, SHORT, Case, show
 from cvm_ref.verify.deciding.evidence import Evidence
 from cvm_ref.verify.sound.events import Observation
 from cvm_ref.verify.sound.models import Floats
@@ -34,7 +34,7 @@ def find_bias(evidence: Evidence) -> str | None:
             digits = next((n for n in range(3, 15) if float(f"{mean:.{n}g}") != case.distinct), 3)
             return (
                 f"is biased: on {stream} with F0 = {case.distinct:,} and "
-                f"{show_arguments(case.thresh, case.accuracy)}, its mean {how}is "
+                f"{case.given}, its mean {how}is "
                 f"{float(f'{mean:.{digits + 1}g}'):,.15g}"
             )
     return None

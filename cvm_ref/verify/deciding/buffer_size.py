@@ -7,9 +7,10 @@ from cvm_ref.verify.case import Batch, Case
 from cvm_ref.verify.deciding.inputs import Setting
 from cvm_ref.verify.deciding.rounds import Examination
 
-# One item too many leaves a result exact at most 64 times in 100 (Algorithm D, rounded up), so
-# fewer than 3 wrong results in 64 has probability below 10^-9. Fewer than 3 may be rounding, and
-# are run again to see.
+# At the rate 1/2, one item too many leaves a result exact at most 64 times in 100 (Algorithm D,
+# rounded up), so fewer than 3 wrong results in 64 has probability below 10^-9. Fewer than 3 may be
+# rounding, and are run again to see. A rounded subset at a rate f is exact there with chance f, so
+# a short stream gets more runs.
 _SURE_RUNS, _SURE_WRONG, _RERUNS = 64, 3, 256
 _FAN = 6
 
@@ -18,12 +19,12 @@ class Search:
     """For one setting, the fewest distinct items that give an inexact result."""
 
     def __init__(self, setting: Setting, asked: int = 0) -> None:
-        self.setting, self._asked = setting, asked
+        self.setting, self.asked = setting, asked
         # An F0 at which the target crashed has no outputs.
         self.outputs: dict[int, Counter[float]] = defaultdict(Counter)
 
     def case(self, F0: int) -> Case:
-        return self.setting.case(range(F0), self._asked or F0)
+        return self.setting.case(range(F0), self.asked or F0)
 
     def _wrong(self, F0: int) -> int:
         return self.outputs[F0].total() - self.outputs[F0][F0]
@@ -55,14 +56,16 @@ class Search:
         low, high, m = self.exact_up_to, self._high, self.setting.m
         if high is None:
             # Padded streams are all as long. Otherwise, begin with the short ones.
-            return {} if low == m else {m if self.setting.accuracy else min(4 * low + 29, m): 4}
+            F0 = m if self.setting.accuracy else min(4 * low + 29, m)
+            return {} if low == m else {F0: 2 if F0 > 12_000 else 4}
         if high - low > (1 + high // 8 * self.crashed):
             return {low + max((high - low) * i // _FAN, 1): 1 for i in range(1, _FAN)}
         if self.crashed:
             return {}
         runs = {high: max(self.outputs[high].total(), 8) * (self._wrong(high) < _SURE_WRONG)}
         if low > 0:
-            runs[low] = _SURE_RUNS * (self.outputs[low].total() < _SURE_RUNS)
+            sure = min(max(100_000 // (m if self.setting.accuracy else low), _SURE_RUNS), 1_024)
+            runs[low] = sure * (self.outputs[low].total() < sure)
         return {F0: n for F0, n in runs.items() if n}
 
 

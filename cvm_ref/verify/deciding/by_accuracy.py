@@ -8,10 +8,10 @@ from typing import Final
 from cvm_ref.verify.case import Batch, Case
 from cvm_ref.verify.deciding import inputs, line_1, own_size
 from cvm_ref.verify.deciding.buffer_size import Search, measure
-from cvm_ref.verify.deciding.hints import NEVER_FIRES, unproved_rate
+from cvm_ref.verify.deciding.hints import NEVER_FIRES
 from cvm_ref.verify.deciding.inputs import Setting
 from cvm_ref.verify.deciding.rounds import Examination
-from cvm_ref.verify.deciding.verdict import Outcome, against_the_paper, conclude, seeded_alike
+from cvm_ref.verify.deciding.verdict import Outcome, against_the_paper, seeded_alike
 from cvm_ref.verify.sound.relatives import Candidate
 
 # Each after the first moves one of ε, δ and m. Large ε and δ keep the buffers small.
@@ -23,8 +23,9 @@ _USUAL: Final = (
 )
 # A target may refuse these.
 _UNUSUAL: Final = (
-    # The proofs need more than m here, and a rule that slights ε, or δ, gives less.
+    # The proofs need more than m here, and a rule that slights ε or δ, or has a cap, gives less.
     Setting(12_000, (0.1, 1e-9)),
+    Setting(20_000, (0.03, 0.5)),
     Setting(1_300, (0.8, 1e-30)),
     # The smallest buffer to be had, where one item counts for most.
     Setting(600, (0.99, 0.99)),
@@ -43,14 +44,10 @@ def judge(examination: Examination, expect: str | None) -> Outcome:
         plan += plan_for(filled)
         outcome = seeded_alike(examination, setting.distinct(setting.m, full))
     if outcome is None:
-        rate = own_size.examine(examination, filled, plan, expect)
-        evidence = examination.evidence
-        if evidence.leader():
-            # A size that is enough for one algorithm is no fault while the target may be that one.
-            evidence.candidates = sorted(evidence.candidates, key=partial(_unproved, searches))
-        outcome = conclude(examination, plan)
-        if outcome.fault == "unknown" and rate:
-            outcome.hint = unproved_rate(rate)
+        wild = own_size.sweep(examination, searches, *filled[0]) if filled else None
+        # A size that is enough for one algorithm is no fault while the target may be that one.
+        doubted = partial(_unproved, searches)
+        outcome = own_size.judge(examination, filled, plan, wild, expect, doubted)
     outcome.threshold = line_1.fit(searches, outcome.candidate)
     if outcome.fault is None:
         _judge_sizes(examination, outcome, searches)

@@ -30,10 +30,10 @@ def judge(examination: Examination) -> Outcome:
 
     # It is nothing known at the size asked and the rate 1/2. It may be at its own size or rate.
     (low,) = measure(examination, Search(Setting(LONGEST), _LOW))
-    if low.full is not None and low.full >= _LEAST_BUILT_IN:
+    if low.full and low.full >= _LEAST_BUILT_IN and _exact_below(examination, low.full):
         (high,) = measure(examination, Search(Setting(min(2 * low.full, LONGEST)), _HIGH))
         if high.full == low.full:
-            return _built_in(examination, certain, low.full)
+            return _built_in(examination, certain, [low, high], low.full)
     found = (
         [] if miscount or low.full is None else find_rates(examination, _past, Candidate("half"))
     )
@@ -73,7 +73,18 @@ def _size_fault(search: Search) -> str | None:
     return None
 
 
-def _built_in(examination: Examination, certain: Sequence[Case], full: int) -> Outcome:
+def _exact_below(examination: Examination, full: int) -> bool:
+    """Whether it was exact on fewer items whatever thresh was. Rare losses are judged later."""
+    return all(
+        seen.weights.get(trial.case.distinct, 0) > 0.9 * sum(seen.weights.values())
+        for trial, seen in examination.evidence.seen.items()
+        if trial.case.thresh <= trial.case.distinct < full
+    )
+
+
+def _built_in(
+    examination: Examination, certain: Sequence[Case], searches: Sequence[Search], full: int
+) -> Outcome:
     setting = Setting(LONGEST)
     if outcome := seeded_alike(examination, setting.distinct(full * 7 // 5 + 8, full)):
         return outcome
@@ -83,10 +94,10 @@ def _built_in(examination: Examination, certain: Sequence[Case], full: int) -> O
         *inputs.first_thinning(setting, full),
         *inputs.later_thinnings(setting, full),
         *inputs.at_depth(setting, full),
+        # thresh must be ignored at every line, not only at line 5.
+        *((replace(setting.distinct(2 * full, full, 2), asked=n), 32) for n in (2, _HIGH)),
     ]
-    rate = own_size.examine(examination, [(setting, full)], plan, None)
-    outcome = conclude(examination, plan)
+    wild = own_size.sweep(examination, searches, setting, full)
+    outcome = own_size.judge(examination, [(setting, full)], plan, wild)
     outcome.fixed_buffer = full + outcome.candidate.offset
-    if outcome.fault == "unknown" and rate:
-        outcome.hint = unproved_rate(rate)
     return outcome

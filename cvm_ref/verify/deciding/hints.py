@@ -226,10 +226,11 @@ def _place(evidence: Evidence, nearest: Candidate, biased: bool) -> str | None:
     trial, finding = next(evidence.against(nearest))
     case, paper = trial.case, nearest.name != "knuth-d"
     past = case.distinct - case.thresh - nearest.offset
-    if finding.output == BOTTOM and finding.observed > finding.expected:
+    # With a bias, frequent ⊥ may be no more than the effect of a wrong coin at line 6.
+    if not biased and finding.output == BOTTOM and finding.observed > finding.expected:
         return "lines 6 and 8: ⊥ is output only when line 6 drops nothing."
     if paper and not case.repeats and past <= (0 if case.small else 2):
-        return "lines 5–7 and 9: a stream that ends at the first thinning already differs."
+        return "lines 5–9: a stream that ends at the first thinning already differs."
     if not biased:
         return None
     if all(trial.case.repeats for trial, _ in evidence.against(nearest)):

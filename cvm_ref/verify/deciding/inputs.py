@@ -159,7 +159,7 @@ class Setting(NamedTuple):
         """With ε and δ the length fixes the buffer, so the first item is repeated to make it m."""
         stream = tuple(items)[: self.m]
         padding = stream[:1] * (self.m - len(stream)) if self.accuracy else ()
-        return Case(padding + stream, full, self.accuracy, True, label, each_round=each_round)
+        return Case(padding + stream, full, self.accuracy, True, label=label, each_round=each_round)
 
     def distinct(self, n: int, full: int, each_round: int = 0) -> Case:
         return self.case(range(n), full, f"{min(n, self.m):,} without repeats", each_round)

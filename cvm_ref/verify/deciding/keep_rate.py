@@ -36,7 +36,7 @@ def find_rates(
     """
     for extra in (12, 2, 1):
         case = stream_of(extra)
-        runs = min(max(2_000_000 // len(case.stream), 32), 256)
+        runs = min(max(2_000_000 // len(case.stream), 32), 256 if extra > 2 else 4_096)
         (outputs,) = examination.run([(case, 32)])
         if len(outputs) < 2 and extra == 12:
             return []
@@ -45,7 +45,11 @@ def find_rates(
         outputs += examination.run([(case, runs - 32)])[0]
         del outputs[BOTTOM]
         if len(outputs) > 1 and (found := _likeliest(outputs, case, subset)):
-            return found
+            # A subset with little room is thinned again so soon that rounding hides it.
+            best = found[0]
+            crowded = (1 - best.keep) * case.thresh < 2 * extra
+            if not (best.name == "half" and best.rounding and crowded and extra > 2):
+                return found
     return []
 
 
@@ -72,9 +76,14 @@ def _likeliest(outputs: Counter[float], case: Case, subset: Candidate) -> list[C
     best = ranked[0]
     if scores[best] == -inf or best.rounding is None:
         return [best] * (scores[best] > -inf)
-    rivals = [c for c in ranked[:4] if c.name == best.name and scores[c] > scores[best] - _RIVAL]
-    # Subsets at different rates need different buffers, so they cannot be examined together.
-    return [c for c in rivals if proved(c) and (c.name == "1" or c.keep == best.keep)]
+    rivals = [
+        c
+        for c in ranked[: 12 if case.measured else 4]
+        if c.name == best.name and scores[c] > scores[best] - _RIVAL
+    ]
+    # Subsets at different rates must be asked for different buffers, unless the target chooses.
+    together = best.name == "1" or case.measured
+    return [c for c in rivals if proved(c) and (together or c.keep == best.keep)]
 
 
 def _from_spacing(values: Floats, buffer: int) -> list[Fraction]:

@@ -1,25 +1,95 @@
 """Examines a target at the buffer size that it chose: from ε and δ, or once and for all."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from math import sqrt
+from typing import NamedTuple
 
 from cvm_ref.verify.case import BOTTOM, Batch, Case
+from cvm_ref.verify.deciding.buffer_size import Search
+from cvm_ref.verify.deciding.hints import unproved_rate
 from cvm_ref.verify.deciding.inputs import LONGEST, Setting
 from cvm_ref.verify.deciding.keep_rate import find_rates, proved
 from cvm_ref.verify.deciding.rounds import Examination
+from cvm_ref.verify.deciding.verdict import Outcome, against_the_paper, conclude
 from cvm_ref.verify.running.runner import RunError
 from cvm_ref.verify.sound.relatives import PAPER, Candidate, as_measured, spellings
 
+_SWEPT_ITEMS = 600_000
 
-def examine(
+
+class Wild(NamedTuple):
+    """A result that turned up on the way, and that no known law comes near."""
+
+    case: Case
+    output: float
+    outputs: Counter[float]
+
+
+def sweep(
+    examination: Examination, searches: Sequence[Search], setting: Setting, full: int
+) -> Wild | None:
+    """Run each F0 up to twice the buffer once, and look again at all that the searches saw."""
+    top = min(2 * full, setting.m)
+    step = 1 + top * (setting.m if setting.accuracy else full) // _SWEPT_ITEMS
+    cases = [setting.distinct(F0, full) for F0 in range(1, top + 1, step)]
+    seen = list(zip(cases, examination.run([(case, 1) for case in cases]), strict=True))
+    for case, outputs in seen:
+        if outputs:
+            examination.notice(case, outputs)
+    seen += [
+        (replace(search.setting.distinct(F0, search.full), asked=search.asked), outputs)
+        for search in searches
+        for F0, outputs in search.outputs.items()
+        if search.full is not None and search.full <= F0
+    ]
+    return next((wild for pair in seen for wild in _wild(*pair)), None)
+
+
+def _wild(case: Case, outputs: Counter[float]) -> Iterator[Wild]:
+    """Those ten standard deviations off, or under F0/4. A small buffer has tails too heavy."""
+    F0, reach = case.distinct, 14 * case.distinct / sqrt(case.thresh)
+    for output in outputs if case.thresh >= 128 and not case.roomy else ():
+        far = output < F0 / 4 or abs(output - F0) > reach
+        if case.thresh >= 400 if output == BOTTOM else far:  # At the rate 0.92, ⊥ is less rare.
+            yield Wild(case, output, outputs)
+
+
+def judge(
+    examination: Examination,
+    filled: Sequence[tuple[Setting, int]],
+    plan: Batch,
+    wild: Wild | None,
+    expect: str | None = None,
+    doubted: Callable[[Candidate], bool] = lambda _: False,
+) -> Outcome:
+    """The verdict, given the least inexact F0 in each setting. The first has most room."""
+    if wild:
+        plan = [*plan, (replace(wild.case, each_round=16), 64)]
+    rate = _examine(examination, filled, plan, expect)
+    evidence = examination.evidence
+    if evidence.leader():
+        evidence.candidates = sorted(evidence.candidates, key=doubted)
+    outcome = conclude(examination, plan)
+    if outcome.fault == "unknown" and rate:
+        outcome.hint = unproved_rate(rate)
+    elif outcome.fault is None and wild:
+        outcome.fault, outcome.also_fits = "unknown", []
+        outcome.reason = "gave a result that no law known to verify comes near, but not often"
+        outcome.witness = against_the_paper(examination, *wild)
+    elif wild and outcome.witness and outcome.witness.stream == wild.case.stream:
+        outcome.hint = None  # A fault on this input alone points to no line.
+    return outcome
+
+
+def _examine(
     examination: Examination,
     filled: Sequence[tuple[Setting, int]],
     plan: Batch,
     expect: str | None,
 ) -> Candidate | None:
-    """Gather the evidence, given the least inexact F0 in each setting. The first has most room.
-
-    The result is the rate at which the target seems to thin, if no proof covers that.
-    """
+    """Gather the evidence. The result is the rate that it seems to have, if that is unproved."""
 
     def believing(candidates: list[Candidate]) -> list[Candidate]:
         """Among laws that cannot be told apart, believe the caller."""

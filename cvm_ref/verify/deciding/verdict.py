@@ -128,7 +128,7 @@ def witness_of(
     relation, output, expected, allowed, observed, runs = finding
     return Witness(
         case.stream,
-        buffer if case.measured else case.thresh,
+        case.asked or (buffer if case.measured else case.thresh),
         epsilon=case.accuracy[0] if case.accuracy else None,
         delta=case.accuracy[1] if case.accuracy else None,
         algorithm="1" if nearest.name == "no-fail" else nearest.name,

@@ -106,7 +106,8 @@ def unseen(probes: Sequence[Probe]) -> str:
     words = (
         f"The buffer never held fewer than {min(probe.thresh for probe in random):,} items, so "
         f"any fault that moves each probability by less than {_up(min(p.detects for p in random))} "
-        "can pass: one that acts only now and then, as a wrong swap in Algorithm D does"
+        "can pass: one that acts only now and then, as a wrong swap in Algorithm D does, or only "
+        "at an F0 that was not tried"
     )
     if one_item:
         return f"{words}. One item too many or too few at each thinning would have been seen."
@@ -119,9 +120,11 @@ def threshold_rows(threshold: ThresholdFit, matches: str | None) -> Iterator[tup
         f"thresh fits {threshold.rule}" if threshold.rule else "no known rule fits thresh",
     )
     for size in threshold.sizes:
-        found = f"more than {size.m - 1:,}" if size.found is None else f"{size.found:,}"
         setting = f"ε = {size.epsilon}, δ = {size.delta}, m = {size.m:,}"
-        yield "", f"{setting}: {found}; a proof needs {size.needed:,}"
+        if size.found is None:
+            yield "", f"{setting}: it never fills"
+        else:
+            yield "", f"{setting}: {size.found:,}; a proof needs {size.needed:,}"
     if threshold.guaranteed and matches not in ("1", "half"):
         yield "", "Guaranteed: it errs no more often than Algorithm 1, proved at these sizes."
     elif threshold.guaranteed:
