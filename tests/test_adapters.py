@@ -44,7 +44,8 @@ def build(name, old="", new=""):
 
 
 def verify(cli, options, command):
-    return cli("verify", *options, "--effort=1", "--timeout=600", "--json", "--", *command)
+    options = [*options, "--seed=1", "--effort=1", "--timeout=600", "--json"]
+    return cli("verify", *options, "--", *command)
 
 
 def test_every_adapter_is_here():

@@ -21,6 +21,7 @@ class Estimator:
     seed the two go through the same states, however the stream is cut into calls. That is tested;
     the proofs are about `algorithm1`. An estimator can be pickled, and then goes on where it was.
 
+    >>> from cvm_ref import Estimator
     >>> visitors = Estimator(m=10**9, rng=1)
     >>> visitors.add("ann")
     >>> visitors.update(["bob", "ann"])
