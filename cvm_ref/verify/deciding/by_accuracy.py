@@ -25,7 +25,7 @@ _USUAL: Final = (
 _UNUSUAL: Final = (
     # The proofs need more than m here, and a rule that slights ε or δ, or has a cap, gives less.
     Setting(12_000, (0.1, 1e-9)),
-    Setting(20_000, (0.03, 0.5)),
+    Setting(17_000, (0.035, 0.5)),  # Past 2^14, and bearable for a buffer that is a list.
     Setting(1_300, (0.8, 1e-30)),
     # The smallest buffer to be had, where one item counts for most.
     Setting(600, (0.99, 0.99)),
