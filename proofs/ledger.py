@@ -43,7 +43,7 @@ _SAMPLE = 4  # Streams this short show which links `cvm-ref claims` compares.
 class Status(StrEnum):
     PROVED = "proved for all inputs"
     BOUNDED = "checked up to a bound"
-    EXACT = "exact on listed streams"
+    EXACT = "exact on these streams"
     TESTED = "tested"
     ASSUMED = "assumed"
 
