@@ -14,8 +14,10 @@ from cvm_ref.paper.types import Item
 from cvm_ref.run.items import Lines
 
 _KEY_BITS = 21
-_FIRST_BYTES = np.array([(1 << 8 * n) - 1 for n in range(9)], np.uint64)
-_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio.
+_WIDEST = 256
+# Row n keeps the first n bytes.
+_MASKS = np.tril(np.full((_WIDEST + 1, _WIDEST), 0xFF, np.uint8), -1).view(np.uint64)
+_ODD = np.full(_WIDEST // 8, 0x9E3779B97F4A7C15, np.uint64).cumprod()  # 2^64 over the golden ratio.
 
 
 class Sieve:
@@ -23,7 +25,7 @@ class Sieve:
 
     def __init__(self) -> None:
         self._marked = np.zeros(1 << _KEY_BITS, np.bool_)
-        self._marks = 0
+        self._marks = self._width = 0
         self._X: dict[Item, int] = {}  # Line 6 makes a new one.
         self._known = 0  # Whatever entered X before this place in the stream is marked.
 
@@ -31,12 +33,14 @@ class Sieve:
         self, lines: Lines, coins: bytes, X: dict[Item, int], first: int
     ) -> Iterable[tuple[int, str, int]]:
         """The place, text and coin of each line that may matter. Places count from `first`."""
+        # A few long lines should not slow down the rest.
+        self._width = self._width or min(3 * len(lines.text) // (2 * len(lines)), _WIDEST)
         if X is not self._X or self._marks > 4 * len(X):
             self._X, self._marked[:], self._marks, self._known = X, False, 0, 0
         # Newcomers join X at its end, so that is where the unmarked are.
         if unmarked := list(takewhile(lambda x: X[x] >= self._known, reversed(X))):
-            self._mark(_keys("".join(f"{x}\n" for x in unmarked))[0])
-        keys, starts, ends = _keys(text := lines.text)
+            self._mark(_keys("".join(f"{x}\n" for x in unmarked), self._width)[0])
+        keys, starts, ends = _keys(text := lines.text, self._width)
         admitted = np.frombuffer(coins, np.bool_)
         self._mark(keys[admitted])
         self._known = first + len(lines)
@@ -52,22 +56,13 @@ class Sieve:
         self._marks += len(keys)
 
 
-def _keys(text: str) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]:
-    """Each line's key, start and end. A key hashes the line's length and up to 32 characters."""
-    data = text.encode("ascii", "replace") + bytes(8)
+def _keys(text: str, width: int) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]:
+    """Each line's key, start and end. A key hashes the line's first `width` characters."""
+    data = text.encode("ascii", "replace") + bytes(_WIDEST)
     ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
     starts = np.concatenate([[0], ends + 1])[:-1]
-    lengths = ends - starts
-    eights = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))  # One from every place.
-    inside, slack = _FIRST_BYTES.take(lengths, mode="clip"), np.maximum(lengths - 8, 0)
-    keys = _mix(
-        _mix(lengths.astype(np.uint64), eights[starts] & inside), eights[starts + slack] & inside
-    )
-    long = np.flatnonzero(lengths > 16)
-    for third in 1, 2:
-        keys[long] = _mix(keys[long], eights[starts[long] + slack[long] * third // 3])
-    return (keys >> (64 - _KEY_BITS)).view(np.int64), starts, ends
-
-
-def _mix(keys: NDArray[np.uint64], more: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    return (keys.byteswap() ^ more) * _SCRAMBLE
+    lengths = np.minimum(ends + 1 - starts, width)
+    n = -(-lengths.max() // 8)
+    rows = np.ndarray(len(text), f"V{8 * n}", data, strides=(1,))  # One from every place.
+    words = rows[starts].view(np.uint64).reshape(-1, n) & _MASKS[:, :n].take(lengths, axis=0)
+    return (words @ _ODD[:n] >> (64 - _KEY_BITS)).view(np.int64), starts, ends

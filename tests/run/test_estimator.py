@@ -158,8 +158,9 @@ def test_lines_that_are_sifted_give_the_same_run():
         ("X is not self._X or ", ""),
         ("self._mark(keys[admitted])", "pass"),
         ("X[x] >= self._known", "False"),
-        ("eights[starts] & inside", "eights[starts]"),
-        ("lengths > 16", "lengths > 0"),
+        (" & _MASKS[:, :n].take(lengths, axis=0)", ""),
+        ("self._width or min", "min"),
+        ("_ODD[:n]", "_ODD[-n:]"),
     ],
 )
 def test_the_comparison_catches_faults_in_the_sieve(monkeypatch, fault):
