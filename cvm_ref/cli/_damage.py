@@ -15,10 +15,10 @@ _FEW_MARKS = 8
 
 
 class Damage:
-    """What has been amiss in a file so far. `guessed` says that nothing named its encoding."""
+    """What has been amiss in a file so far. `guess` is its encoding, if none was named."""
 
-    def __init__(self, name: str, head: bytes, *, guessed: bool, words: bool) -> None:
-        self._name, self._head, self._guessed, self._words = name, head, guessed, words
+    def __init__(self, name: str, head: bytes, *, guess: str | None, words: bool) -> None:
+        self._name, self._head, self._guess, self._words = name, head, guess, words
         self._lines = self._size = 0  # The size is in characters, without NULs and line ends.
         self._strays = self._accents = self._garbled = self._marks = 0
         self._first_stray = ""
@@ -45,7 +45,7 @@ class Damage:
             raise InputError(f"{self._name} is binary, not text; {self._advice()}")
         # Whole lines can be told apart without knowing a code page. Case and padding cannot.
         code_page = self._strays > max(self._accents, 1 + self._size / 1000)
-        if self._guessed and code_page and (self._words or self._maybe_padded):
+        if self._guess == "utf-8" and code_page and (self._words or self._maybe_padded):
             why = "" if self._words else ", and 0xa0 at an end of a line may be a space or a letter"
             raise InputError(
                 f"{self._name} is not UTF-8 ({self._first_stray}){why}; "
@@ -60,6 +60,8 @@ class Damage:
             )
         if self._controls:
             yield f"{self._name} has control characters, and is counted as text all the same"
+        if self._guess in ("utf-16-le", "utf-16-be") and self._lines == 1:
+            yield f"{self._name} is read as one line of UTF-16; if NULs end its items, give --null"
         if self._nul_inside and not self._words:
             yield f"{self._name} has NULs inside a line; if they end its items, give --null"
         elif self._padding:
@@ -85,6 +87,6 @@ class Damage:
     def _advice(self) -> str:
         if encoding := wide_encoding(self._head):
             return f"if it is {encoding}, give --encoding {encoding}"
-        if not self._controls and b"\0\0" not in self._head:
+        if not self._controls and not (b"\0\0" in self._head and b"\n" in self._head):
             return "if NULs end its items, give --null"
         return "--raw alone counts its lines all the same"

@@ -27,9 +27,13 @@ _NOT_TEXT = {
     rb"PK(\x03\x04|\x05\x06)": "a zip file or an office document; save it as plain text",
     rb"%PDF-": "a PDF; save it as plain text",
     rb"\{\\rtf": "rich text (RTF); save it as plain text",
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|BM.{4}\0{4}|P[456]\n\d+ \d+\n": "an image",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a.{,6}\0|II\*\0|MM\0\*|BM.{4}\0{4}": "an image",
+    rb"P[456]\s(#[^\n]*\n)*\d+ \d+\s": "an image",
     rb"SQLite format 3\0|PAR1\x15": "a database; export a column as plain text",
 }
+# Three whole lines of UTF-8, or a CRLF after ASCII. UTF-16 would have zeros there. A line of one
+# byte is no sign: in Gurmukhi, every other byte is an LF.
+_NARROW = re.compile(rb"\n(?:(?:[\t -~]|[\xc2-\xf4][\x80-\xbf]+){2,}+\r?\n){3}|\n(?<=[ -~]{4}\r\n)")
 
 
 def _escape(error: UnicodeError) -> tuple[str, int]:
@@ -84,10 +88,26 @@ def decode(name: str, chunks: Iterator[bytes], encoding: str, *, newlines: bool)
     errors = "surrogateescape" if encoding == "utf-8" else "cvm-ref"
     codec = codecs.getincrementaldecoder(encoding)(errors)
     decoder = IncrementalNewlineDecoder(codec, translate=newlines)
+    line_end = None
     for data in chain(filter(None, chunks), [b""]):
         try:
             text = decoder.decode(data, not data)
         except UnicodeError as error:
             reason = getattr(error, "reason", error)
             raise InputError(f"{name} is not {encoding} text: {reason}") from None
+        line_end = line_end or _line_end(encoding, data)
+        # Line ends that the decoder has passed over would make one item of many.
+        if len(line_end) > 1 and (data.count(line_end) > text.count("\n") or _NARROW.search(data)):
+            raise InputError(
+                f"{name} is {encoding} only in part: a byte is lost or added, or another encoding "
+                "is mixed in; convert each part to UTF-8"
+            )
         yield text
+
+
+def _line_end(encoding: str, head: bytes) -> bytes:
+    """LF, as a file that begins so has it."""
+    name = codecs.lookup(encoding).name
+    if name in ("utf-16", "utf-32"):
+        name += "-le" if head.startswith(codecs.BOM_UTF16_LE) else "-be"
+    return "\n".encode(name) if name.startswith(("utf-16", "utf-32")) else b"\n"

@@ -7,14 +7,16 @@ from unicodedata import category, is_normalized, normalize
 
 # Beside white space: a zero-width space, the Ctrl-Z that ends an old DOS file, and a log's holes.
 _FILLERS = "\u200b\x1a\0"
-_PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + _FILLERS
+_SEPARATORS = "\x1c\x1d\x1e\x1f"  # Python takes these for white space, but they mark fields.
+_PADDING = "".join(c for c in map(chr, range(0x3001)) if c.isspace() and c not in _SEPARATORS)
+_PADDING += _FILLERS
 _WIDE_PADDING = [c for c in _PADDING if not c.isascii()]
 
 
 def lines(text: str, end: str) -> list[str]:
     """The pieces between the characters `end`, without padding, and none of them empty."""
     pieces = normalize("NFC", text).split(end)
-    if any(filler in text for filler in _FILLERS if filler != end):
+    if any(c in text for c in _FILLERS + _SEPARATORS if c != end):
         return list(_stripped(pieces, _PADDING))
     return list(filter(None, map(str.strip, pieces)))  # The same, and much quicker.
 

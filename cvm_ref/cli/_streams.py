@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from hashlib import blake2b
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
@@ -114,8 +115,8 @@ class Source:
             return
         _decode.check_kind(self.name, head)
         encoding = self._encoding or _decode.sniff(head, null=self._null)
-        guessed = self._encoding is None and encoding == "utf-8"
-        damage = Damage(self.name, head, guessed=guessed, words=self._words)
+        guess = None if self._encoding else encoding
+        damage = Damage(self.name, head, guess=guess, words=self._words)
         texts = _decode.decode(self.name, chunks, encoding, newlines=not self._null)
         # Joined files have byte-order marks in the middle too.
         for text in self._whole(text.replace("\ufeff", "") for text in texts):
@@ -139,6 +140,8 @@ class Source:
         rest = ""
         for text in texts:
             text = rest + text
+            while self._raw and len(text.partition(self._end)[0]) >= MAX_ITEM_LENGTH:
+                text = _digest(text[:MAX_ITEM_LENGTH]) + text[MAX_ITEM_LENGTH:]
             cut = text.rfind(self._end) + 1
             if self._words and len(text) - cut > min(_CHUNK, MAX_ITEM_LENGTH):
                 unfinished = "" if text[-1].isspace() else text[cut:].rsplit(None, 1)[-1]
@@ -146,7 +149,7 @@ class Source:
             if cut:
                 yield text[:cut]
             rest = text[cut:]
-            if len(rest) > MAX_ITEM_LENGTH and not self._raw:
+            if len(rest) > MAX_ITEM_LENGTH:
                 rest = re.sub("\0+", "\0", rest)  # A log's hole may be of any size.
             if len(rest) > MAX_ITEM_LENGTH:
                 raise self._too_long(rest)
@@ -185,6 +188,11 @@ class Source:
         message = f"{self.name} has an item over {MAX_ITEM_LENGTH:,} characters"
         if "\0" in item.strip("\0"):
             return InputError(f"{message}; if NULs end its items, give --null")
-        if not (self._raw or self._words) and len(item.split(None, 1)) > 1:
+        if not self._words and len(item.split(None, 1)) > 1:
             return InputError(f"{message}; items go one a line, or use --words")
-        return InputError(message)
+        return InputError(f"{message}; --raw alone takes lines of any length")
+
+
+def _digest(text: str) -> str:
+    """What stands for a long text. It begins with a character that no bytes are decoded to."""
+    return "\ud800" + blake2b(text.encode("utf-8", "surrogatepass"), digest_size=32).hexdigest()

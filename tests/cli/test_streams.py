@@ -61,6 +61,7 @@ def test_files_as_people_save_them(cli, file, monkeypatch, data, chunk):
 RECORDS = "".join(
     json.dumps(f"{n}{c}x", ensure_ascii=False) + "\n" for n in "ab" for c in "\x85\u2028\u2029"
 )
+WITH_0A = "上の上の《上》\r\nਪੰਜਾਬੀ ਭਾਸ਼ਾ\nગુજરાતી\nഊഞ്ഞാൽ ഊണ്\n"
 COUNTED = {  # The file, its flags, its distinct items, and a word of the note.
     "empty": (b"", "", 0, ""),
     "other line separators": (RECORDS.encode(), "", 6, ""),
@@ -81,6 +82,13 @@ COUNTED = {  # The file, its flags, its distinct items, and a word of the note.
     "NUL after each line": (LOG.replace(b"\n", b"\n\0"), "", 500, "padding"),
     "NUL inside": (b"a\0b\nab\n", "", 2, "--null"),
     "names": (b"a\0b\0a\0", "--null", 2, ""),
+    "names, or UTF-16": (b"a\0b\0a\0", "", 1, "--null"),
+    "empty fields": (b"a\x1f\n\x1fa\na\n", "", 3, "control"),
+    "names of formats": (b"GIF89a\nPNG\n", "", 2, ""),
+    **{
+        f"byte 0x0a inside {name}": (WITH_0A.encode(name), f"--encoding {name}", 4, "")
+        for name in ("utf-16", "utf-16-be", "utf-32", "utf-32-be")
+    },
     "names with line ends": (b"a\nb\0a\rb\0a\r\nb\0 a\nb", "--null", 3, ""),
     "names, by word": (b"a b\0B\0", "--null --words", 2, ""),
     "raw names": (b"a\0a \0\0a", "--null --raw", 3, ""),
@@ -118,6 +126,8 @@ REFUSED = {
     "xz": (lzma.compress(LOG), "unpack"),
     "tar": (tar_of(LOG), "unpack"),
     "PNG": ((ROOT / "docs/_static/true-error.png").read_bytes(), "an image"),
+    "GIF": (b"GIF89a\x40\1\x40\1\xf7\0\0" + LOG, "an image"),
+    "PPM": (b"P6\n# A comment\n2 2\n255\n" + b"x" * 12, "an image"),
     "program": (b"\x7fELF\x02\x01\x01\x00\x00\x00" * 9, "binary"),
     "every byte": (bytes(range(1, 256)), "binary"),
     "noise after a hole": (b"\0" * 100_000 + NOISE, "binary"),
@@ -141,7 +151,9 @@ ADVISED = {
     "names": (LOG.replace(b"\n", b"\0"), "", 500),
     "noise": (NOISE, "", len(set(NOISE.split(b"\n")))),
     "one long line": (b"word " * 9999, "", 1),
-    "one long list": (LOG.replace(b"\n", b"\0") * 9, "--raw", 500),
+    "names with gaps": (LOG.replace(b"\n", b"\0\0"), "", 500),
+    "noise and a hole": (NOISE + b"\0" * 30_000, "", len(set(NOISE.split(b"\n")))),
+    "one long word": (b"word" * 9999, "", 1),
 }
 
 
@@ -153,6 +165,30 @@ def test_the_advice_of_a_refusal_works(cli, file, monkeypatch, data, flags, dist
     assert refusal.refused("--")
     [advice] = re.findall(r" (--encoding \S+|--\w+)", refusal.err)
     assert cli(*arguments, *advice.split()).json["estimate"] == distinct
+
+
+@pytest.mark.parametrize("name", ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+@pytest.mark.parametrize("text", [LOG.decode(), RUSSIAN, "中文\n" * 9], ids=range(3))
+def test_wide_text_that_falls_out_of_step_is_refused(cli, file, name, text):
+    wide = text.encode(name)
+    for rest in b"\xff" + wide, b"\0" * 4095 + wide, wide[1:], text.encode(), b"done\r\n":
+        data = "\ufeff".encode(name) + wide + rest
+        assert cli("estimate", file(data)).refused("only in part")
+
+
+def test_utf_16_after_other_text_is_refused(cli, file):
+    text = LOG.decode()
+    for first in b"ab\ncd\nef\ngh\n", text.encode("utf-16"):
+        assert cli("estimate", file(first + text.encode("utf-16-be"))).refused("only in part")
+
+
+@pytest.mark.parametrize("chunk", [7, 64, 1000])
+def test_raw_lines_may_be_of_any_length(file, monkeypatch, chunk):
+    monkeypatch.setattr(_streams, "MAX_ITEM_LENGTH", 1000)
+    lines = [b"\0" * n + end for n in (998, 999, 1000, 1001, 1935, 5000) for end in (b"", b"a")]
+    items = read(file(b"\n".join(lines * 3)), chunk, raw=True)
+    assert len(set(items)) == len(lines)
+    assert max(map(len, items)) < 1000
 
 
 def test_a_hole_may_be_longer_than_any_item(cli, file, monkeypatch):
