@@ -7,7 +7,7 @@ from typing import Final
 
 from icontract import ensure
 
-from cvm_ref.common.arguments import InputError
+from cvm_ref.common.arguments import InputTypeError
 from cvm_ref.paper.coins import Coins
 from cvm_ref.paper.types import Item
 
@@ -43,7 +43,10 @@ def key(item: Item) -> int:
     Integers in that range stand for themselves. Two other items collide with a chance near 2^-61.
     """
     if isinstance(item, Integral) or (isinstance(item, float) and item.is_integer()):
-        number = int(item)
+        try:
+            number = int(item)
+        except TypeError:  # NumPy calls a timedelta an integer.
+            raise _refusal(item) from None
         if 0 <= number < PRIME:
             return number
         data = b"i%x" % number
@@ -56,10 +59,13 @@ def key(item: Item) -> int:
     elif isinstance(item, tuple):
         data = b"t" + repr([key(part) for part in item]).encode()
     else:
-        raise InputError(
-            f"min-hash takes text, bytes, ints, floats and tuples, not {type(item).__name__}"
-        )
+        raise _refusal(item)
     return int.from_bytes(blake2b(data, digest_size=16).digest()) % PRIME
+
+
+def _refusal(item: Item) -> InputTypeError:
+    kind = type(item).__name__
+    return InputTypeError(f"min-hash takes text, bytes, ints, floats and tuples, not {kind}")
 
 
 def _below(M: int, coins: Coins) -> int:

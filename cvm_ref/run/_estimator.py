@@ -68,7 +68,8 @@ class Estimator:
     def update(self, stream: Iterable[Item]) -> None:
         """Count each item of a stream, faster than `add` would. A string is its characters.
 
-        After an error, the items before it stay counted.
+        It reads a few thousand items ahead. If an item is refused or the stream raises, the items
+        before it stay counted, and those after it unread.
         """
         sampler = self._sampler
         # To read ahead would show, if a lazy stream drew on the caller's generator too.

@@ -1,6 +1,6 @@
 """From whatever a user passes as a stream to the items that every function counts."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property, lru_cache
@@ -130,12 +130,12 @@ def batches_of(stream: Iterable[Item]) -> Iterator[Sequence[Item]]:
     check_stream(stream)
     if isinstance(stream, Batched):
         yield from stream.batches
-        return
-    for batch in _slices(stream):
-        if _PLAIN.issuperset(map(type, batch)):
-            yield batch
-        else:
-            yield from _slices(map(as_item, batch))
+    elif not isinstance(stream, Sized):  # What follows a bad item must stay unread.
+        yield from _slices(map(as_item, stream))
+    else:
+        for batch in _slices(stream):
+            plain = _PLAIN.issuperset(map(type, batch))
+            yield from [batch] if plain else _slices(map(as_item, batch))
 
 
 def _slices(stream: Any) -> Iterator[list[Item]]:
@@ -148,7 +148,7 @@ def _slices(stream: Any) -> Iterator[list[Item]]:
         batch: list[Item] = []
         try:
             batch.extend(islice(items, _BATCH))
-        except Exception:
+        except BaseException:  # Ctrl-C too.
             yield batch
             raise
         if batch:

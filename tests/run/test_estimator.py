@@ -212,6 +212,25 @@ def test_fail_leaves_the_rest_of_an_iterator_unread():
     assert next(rest) == "d"
 
 
+def test_an_iterator_can_go_on_after_a_bad_item():
+    estimator, items = Estimator(thresh=10**5, rng=1), iter([0, [], *range(1, 5000)])
+    with pytest.raises(InputError, match="hashable"):
+        estimator.update(items)
+    estimator.update(items)
+    assert estimator.estimate == 5000
+
+
+def test_the_items_before_ctrl_c_stay_counted():
+    def live():
+        yield from range(3000)
+        raise KeyboardInterrupt
+
+    estimator = Estimator(thresh=10**5, rng=1)
+    with pytest.raises(KeyboardInterrupt):
+        estimator.update(live())
+    assert estimator.estimate == 3000
+
+
 def test_the_items_before_an_error_stay_counted():
     def broken():
         yield from "abc"

@@ -169,6 +169,8 @@ def test_bad_streams_are_refused(monkeypatch):
             simulate(table, trials=1)
     with pytest.raises(InputError, match="iterable"):
         simulate(None, trials=1)
+    with pytest.raises(InputError, match="not timedelta64"):
+        simulate(np.array([1, 2], "m8[s]"), trials=1, algorithm="min-hash")
     with pytest.raises(InputError, match="min-hash takes"):
         simulate([None], trials=1, algorithm="min-hash")
     with pytest.raises(InputError, match="at most 10,000"):
