@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import floor, log2, log10
+from math import ceil, floor, log2, log10
 from typing import Final
 
 from cvm_ref.laws import exact_law, law_without_repeats
@@ -65,7 +65,7 @@ def on_long_stream() -> Slider:
     curves = []
     for thresh in _LONG_THRESHES:
         law = law_without_repeats(LONG, EPSILON, thresh=thresh)
-        fail = f"≤ {_text(law.log10_gap)}"
+        fail = f"≤ {_text(law.log10_gap and ceil(law.log10_gap))}"
         curves.append(_curve(thresh, LONG, LONG, law.outputs, fail, law.log10_error))
     method = "Computed in floating point, from the closed form for streams without repeats."
     return Slider(f"{LONG:,} items without repeats", method, LONG, _band(LONG), curves)
@@ -90,8 +90,8 @@ def _curve(
     bound = log10_delta(thresh, m)
     verdict = "is all that Theorem 2 promises."
     if bound >= 0:
-        remedy = "thresh" if m == LONG else "stream and thresh"
-        verdict = f"is 1 or more, and so says nothing. Theorem 2 needs a larger {remedy}."
+        remedy = "a larger thresh" if m == LONG else "a thresh that this stream never fills"
+        verdict = f"is 1 or more, and so says nothing. Theorem 2 needs {remedy}."
     return Curve(
         thresh,
         [stem for stem in drawn if in_range(stem[0], F0, EPSILON)],

@@ -6,11 +6,14 @@ from dataclasses import asdict, dataclass, field
 from importlib.resources import files
 from string import Template
 
+from rich.cells import set_cell_size
+
 from cvm_ref.common.arguments import InputError, resolve_seed, whole
 from cvm_ref.common.printable import as_text
 from cvm_ref.explore import _laws, _run
 
 MOST_ITEMS, MOST_DISTINCT = 60, 24  # More would not fit on a screen.
+_ROOM = 8  # Columns of a label that are sure to show.
 
 # With this seed the run thins twice, and a repeat loses its place in X.
 _EXAMPLE, _EXAMPLE_SEED = "distinctelementsinstreams", 32
@@ -47,6 +50,7 @@ def page(
     data = {
         "summary": summary,
         "labels": labels,
+        "names": _names(labels),
         "stream": items,
         "thresh": thresh,
         "epsilon": str(_laws.EPSILON),
@@ -62,6 +66,14 @@ def page(
     embedded = json.dumps(data, separators=(",", ":")).replace("<", r"\u003c")
     html = Template(template).substitute(style=style, script=script, data=embedded)
     return Page(len(items), len(labels), whole_stream, thresh, seed, summary, html)
+
+
+def _names(labels: list[str]) -> list[str]:
+    """The labels, numbered unless the part that the page has room for tells them apart."""
+    visible = {set_cell_size(label.strip(), _ROOM) for label in labels}
+    if len(visible) == len(labels) and all(map(str.strip, labels)):
+        return labels
+    return [f"#{n} {label}" for n, label in enumerate(labels, 1)]
 
 
 def _beginning(stream: Iterable[object]) -> tuple[list[int], list[str], bool]:

@@ -135,8 +135,9 @@ def _narrate(line: int, k: int, thresh: int, size: int, before: int, p: Fraction
         case 4 if k == 0:
             return "{} draws new bits, and so a new height. While p = 1 every item joins X."
         case 4:
-            result = "They are, so it joins X." if size > before else "A 0 keeps it out."
-            return f"{{}} draws new bits. With chance {p}, all up to bit {k} are 1s. {result}"
+            result = "They do, so it joins X." if size > before else "A zero keeps it out."
+            ones = "a one" if k == 1 else f"{k} ones"
+            return f"{{}} draws new bits. With chance {p} they begin with {ones}. {result}"
         case 5:
             return f"X holds {size} of {thresh}, so " + (
                 "it is full." if size == thresh else "there is room."

@@ -19,7 +19,7 @@ function fill(node, attributes, children) {
 const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
 const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS($("law").namespaceURI, tag), attributes, children);
-const item = (x) => html("bdi", { title: data.labels[x] }, data.labels[x]);
+const item = (x) => html("bdi", { title: data.labels[x] }, data.names[x]);
 
 // Empties a chart, draws its axes, and returns its scales.
 function chart(node, right, top, ticks) {
@@ -50,7 +50,7 @@ function drawLevels(frame, current) {
   const names = columns.map((x) =>
     html("th", { scope: "col", "aria-current": x === current }, item(x)),
   );
-  const long = data.labels.some((label) => label.length > 1);
+  const long = data.names.some((name) => name.length > 1);
   $("levels").replaceChildren(
     ...rows.reverse(),
     html("tr", { class: long && "long" }, html("td", {}), ...names),
@@ -184,6 +184,8 @@ window.onresize = () => {
 };
 
 $("summary").textContent = data.summary;
+$("key").append(...data.labels.map((label) => html("li", {}, html("bdi", {}, label))));
+$("key").parentNode.hidden = data.names.every((name) => name.length === 1);
 $("epsilon").textContent = data.epsilon;
 $("position").max = last;
 for (const each of data.sliders) {

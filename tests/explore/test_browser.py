@@ -89,7 +89,8 @@ def test_items_stay_text_and_fit_a_phone(visit):
     press(tab, "ArrowRight")
     assert ITEMS[0] in tab.text_content("#says")
     tab.click("#thinning")
-    assert tab.locator("#stream li").all_text_contents() == [*ITEMS, r"\x1b[2J\u202e\udcff"]
+    tab.click("summary")
+    assert tab.locator("#key li").all_text_contents() == [*ITEMS, r"\x1b[2J\u202e\udcff"]
     assert tab.title() == "The CVM algorithm, line by line"
     assert tab.locator("img").count() == 0
     assert tab.evaluate("document.documentElement.scrollWidth") <= 360

@@ -53,6 +53,18 @@ def test_the_example_thins_twice_and_a_repeat_loses_its_place():
     )
 
 
+def test_items_that_would_look_alike_are_numbered():
+    assert _page._names(["there", "therefore"]) == ["there", "therefore"]
+    assert _page._names(["/shop/item/1", "/shop/item/2"]) == ["#1 /shop/item/1", "#2 /shop/item/2"]
+    assert _page._names(["a", "a "]) == ["#1 a", "#2 a "]
+    assert _page._names([""]) == ["#1 "]
+
+
+def test_a_bound_on_fail_is_rounded_up():
+    (curve,) = (curve for curve in _laws.on_long_stream().curves if curve.thresh == 128)
+    assert curve.fail == "≤ 1.0×10⁻³⁷"  # About 10·2^-128 = 2.94·10^-38.
+
+
 def test_the_slider_has_the_known_law():
     curves = _laws.on_stream([0, 1, 2]).curves
     known = KNOWN["laws"][0]
