@@ -54,8 +54,8 @@ def sampled(runs: Runs) -> Check:
         check = judge.at_most(ANY_THRESH, events, n, floats.sum_of_fills(at))
     else:
         check = judge.at_most(AS_PRINTED, events, n, at.delta / 4, floats.rare(at).bad)
-    # The level cannot rise before step T, and then rises by one a step at most.
-    impossible = at.stream.m - at.thresh < at.ell and not events
+    # The level cannot rise until T items have been seen, and then rises by one a step at most.
+    impossible = (at.stream.seen >= at.thresh).sum() <= at.ell and not events
     return replace(check, status="vacuous") if impossible else check
 
 

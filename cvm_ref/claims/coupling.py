@@ -19,6 +19,7 @@ from cvm_ref.paper.coins import Coins, RandomCoins
 from cvm_ref.paper.types import Item, OrderedSet, Watch, level
 
 BY_HEIGHT: Final = "Pr[always X = {x: height ≥ k}] = 1"
+BY_HEIGHT_3: Final = "Pr[always Y_k = {x: height ≥ k}] = 1"
 SAME_SETS: Final = "Pr[X ≠ Y_k after a step] = 0"
 
 
@@ -57,8 +58,7 @@ def exact3(law: dict[State3, Fraction]) -> Iterator[Case]:
         for state, chance in law.items()
         if any(Y_k != {x for x, h in state.heights if h >= k} for k, Y_k in enumerate(state.Y))
     )
-    statement = "Pr[always Y_k = {x: height ≥ k}] = 1"
-    yield Case.equal("coupling", statement, Fraction(1 - differ), Fraction(1))
+    yield Case.equal("coupling", BY_HEIGHT_3, Fraction(1 - differ), Fraction(1))
 
 
 def coupled_run(thresh: int, stream: Sequence[Item], coins: Coins) -> Coupled:

@@ -12,12 +12,13 @@ from rich.text import Text
 
 from cvm_ref.claims import Check, Report, bad, claim3, claim4, claim5, claim6, coupling, theorem2
 from cvm_ref.claims.check import CLAIMS, SIMULATOR, SUMS, TRANSCRIPTION, Status
+from cvm_ref.claims.suite.plan import FEW_RUNS
 from cvm_ref.claims.suite.run import Run
 from cvm_ref.cli.claims_report import comparison, computed, how, number_text, place, thresh_text
 from cvm_ref.common.printable import as_text
 
 _WIDTH: Final = 80
-_FOUND, _BOUND = 46, 67  # The columns at which a row's two numbers begin.
+_BOUND: Final = 67  # The column at which a row's bound begins. What was found ends just before.
 _FORMULA: Final = re.compile(r" [=≤] |\[\S+, ")  # No line ends inside one.
 _GLUE: Final = "\ue000"  # Of private use, so `as_text` lets none through.
 _STYLES: Final[dict[Status, str]] = {
@@ -48,7 +49,7 @@ _STORIES: Final = {
     ),
     "coupling": _Story(
         "On shared coins, X equals Y_k after every step, where p = 1/2^k.",
-        {coupling.BY_HEIGHT, coupling.SAME_SETS},
+        {coupling.BY_HEIGHT, coupling.BY_HEIGHT_3, coupling.SAME_SETS},
     ),
     "bad": _Story(
         "Binomial tails bound the chance that p < T/(4·F0): δ/4 at the paper's T.",
@@ -84,7 +85,7 @@ class Screen:
             words += (
                 f" The paper's T is {thresh_text(at.thresh)} for ε = {_decimal(at.epsilon)}, "
                 f"δ = {_decimal(at.delta or 0)} and m = {at.stream.m:,}. Errors are too rare to "
-                "see there, so small T are tried too."
+                "see there, so other T and ε are tried."
             )
         self._say("Testing each claim in the proof of arXiv 2301.10191v2", "bold")
         self._say(words)
@@ -104,8 +105,8 @@ class Screen:
     def closing(self, report: Report) -> None:
         self._console.print()
         if self._everything:
-            self._say("Misprints in the paper, which the theorem survives", "bold")
-            self._list(report.errata, misprints=True)
+            self._say("Errata of arXiv v2 and the ESA version, which the theorem survives", "bold")
+            self._list(report.errata, errata=True)
             self._console.print()
         verdict = "No claim is violated" if report.passed else "A CLAIM IS VIOLATED"
         self._say(
@@ -119,7 +120,7 @@ class Screen:
         )
         if not self._everything:
             refuted = sum(check.status == "violated" for check in report.errata)
-            self._say(f"--all lists each check, and {refuted} misprints that the theorem survives.")
+            self._say(f"--all lists each check, and {refuted} errata of the paper's two versions.")
         self._say(
             f"--seed {report.seed} repeats this run, whose chance of a false alarm is at most "
             f"{report.false_alarm_rate:.3g}.".replace("e-0", "e-")
@@ -134,11 +135,11 @@ class Screen:
             self._say(f"vacuous at {T}: it is above F0, so nothing is random", "dim", indent=4)
             return
         tried, found, bound = map(Text, _cells(check))
-        self._row((4, tried), (_FOUND, found), (_BOUND, bound))
+        self._row((4, tried), (_BOUND - 2 - found.cell_len, found), (_BOUND, bound))
         if check.status != "holds":
             self._say(f"{check.status}{_reason(check)}", _STYLES[check.status], indent=6)
 
-    def _list(self, checks: Iterable[Check], *, misprints: bool = False) -> None:
+    def _list(self, checks: Iterable[Check], *, errata: bool = False) -> None:
         links: dict[str, list[Check]] = {}
         for check in checks:
             links.setdefault(check.statement, []).append(check)
@@ -146,7 +147,7 @@ class Screen:
             self._say(statement, "bold", indent=2)
             for check in group:
                 status = Text(check.status, _STYLES[check.status])
-                if misprints:
+                if errata:
                     status = Text("refuted" if check.status == "violated" else "not refuted")
                 sides, where = Text(comparison(check)), Text(place(check, 38))
                 self._row((4, status), (16, sides), (42, where))
@@ -176,31 +177,36 @@ def _highlights(checks: Sequence[Check]) -> list[Check]:
     def kind(check: Check) -> tuple[str, bool]:
         return check.method, check.delta is not None
 
-    told = sorted((c for c in checks if c.statement in _STORIES[c.claim].links), key=kind)
+    # X = Y_k is checked in two halves. The weaker speaks for both, and Y_k's has shorter streams.
+    sound = all(c.status == "holds" for c in checks if c.statement == coupling.BY_HEIGHT)
+    stronger = coupling.BY_HEIGHT if sound else coupling.BY_HEIGHT_3
+    links = {*_STORIES[checks[0].claim].links} - {stronger}
+    told = sorted((c for c in checks if c.statement in links), key=kind)
     return [max(group, key=_interest) for _, group in groupby(told, kind)]
 
 
-def _interest(check: Check) -> tuple[int, bool, bool, bool, float]:
-    """The best evidence, unless something is violated; then the closest to its bound."""
+def _interest(check: Check) -> tuple[float, ...]:
+    """A violation; or of the checks that were asked for, the best evidence and the closest."""
+    # At line 1's thresh only the simulator has the caller's ε and δ.
+    asked = check.subject == "simulator" if check.delta else check.samples != FEW_RUNS
     rank = ("vacuous", "unresolved", "holds", "violated").index(check.status)
-    # At line 1's thresh the simulator has the caller's ε and δ.
-    preferred = check.subject == ("simulator" if check.delta else "cited code")
     closeness = min(check.value / check.bound, 1) if check.bound and check.relation == "≤" else 0
     whole = not check.stream.startswith("first ")
-    return rank, check.value > 0, whole, preferred, float(closeness)
+    cited = check.subject == "cited code"
+    return check.status == "violated", asked, rank, check.value > 0, whole, cited, float(closeness)
 
 
 def _cells(check: Check) -> tuple[str, str, str]:
     """What was tried, what was found, and what the claim allows."""
     value, bound = (_decimal(number) for number in (check.value, check.bound))
+    epsilon = ""
+    if check.claim in ("4", "6", "theorem2") and not check.sweep:
+        epsilon = f", ε = {_decimal(check.epsilon or 0)}"
     if check.method == "exact":
-        tried = f"{place(check, 60)}, exactly"
+        tried = f"{place(check, 50)}{epsilon}, exactly"
         if check.relation == "=":
-            return (
-                tried,
-                "false in some case" if check.status == "violated" else "true in every case",
-                "",
-            )
+            truth = "false in some case" if check.status == "violated" else "true in every case"
+            return tried, truth, ""
         return tried, f"{'closest' if check.sweep else 'chance'} {value}", f"bound {bound}"
     n = check.samples or 0
     if check.statement == claim5.PAIRS:
@@ -212,7 +218,7 @@ def _cells(check: Check) -> tuple[str, str, str]:
     runs = f"{n:,} {'simulated ' * (check.subject == 'simulator')}run{'s' * (n != 1)}"
     if check.log10_computed is not None and check.value == 0:
         return f"the paper's T: 0 in {runs}", computed(check), f"bound {bound}"
-    return f"{runs} on {place(check, 46)}", f"seen {value}", f"bound {bound}"
+    return f"{runs} on {place(check, 36)}{epsilon}", f"seen {value}", f"bound {bound}"
 
 
 def _decimal(number: Fraction | float) -> str:
@@ -235,7 +241,7 @@ def _tally(checks: Iterable[Check], *, explained: bool = False) -> Text:
     words = {
         "holds": "check holds" if counts["holds"] == 1 else "checks hold",
         "vacuous": "vacuous" + " (no evidence)" * explained,
-        "unresolved": "unresolved" + " (too few runs to tell)" * explained,
+        "unresolved": "unresolved" + " (no evidence either way)" * explained,
     }
     return Text(", ").join(
         Text(f"{counts[status]} {words.get(status, status)}", style)

@@ -4,13 +4,15 @@ import io
 import re
 from collections import Counter
 from contextlib import redirect_stdout
+from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 
 from cvm_ref.claims.check import CLAIMS
 from cvm_ref.claims.suite.run import Run
 from cvm_ref.cli.claims_report import as_json
-from cvm_ref.cli.claims_screen import Screen
+from cvm_ref.cli.claims_screen import Screen, _highlights
 from cvm_ref.cli.plots.claims import claim_figure
 from tests.support import ROOT
 
@@ -98,13 +100,27 @@ def test_the_screen_gives_each_claim_in_words_with_how_close_it_came(finished):
         title, _, exact, *sampled = section.splitlines()
         assert re.fullmatch(rf"{': '.join(CLAIMS[claim])}  +\d+ checks hold.*", title)
         assert "exactly" in exact
+        assert (", ε = 0.5 " in sampled[0]) == (claim in ("4", "6", "theorem2"))
         if claim in ("5", "coupling"):
             assert len(sampled) == 1
+            assert "up to 4 items" in exact  # As far as Algorithm 3 goes.
         else:
             assert re.search(r"runs on .* seen 0\.\d+ +bound 0\.\d+$", sampled[0])
             assert re.search(r"the paper's T: 0 in .* computed ≤ 1e-\d+ +bound 0\.\d+$", sampled[1])
-    assert "computed ≤ 1e-66     bound 0.05" in sections[-1]
+    assert "computed ≤ 1e-66  bound 0.05" in sections[-1]
     assert "Tests are not proof" in closing
+
+
+@pytest.mark.parametrize("status", ["vacuous", "unresolved"])
+def test_the_row_of_the_papers_thresh_has_the_callers_delta_whatever_it_shows(finished, status):
+    checks = [replace(c, status=status) if c.subject == "simulator" else c for c in finished[1][0]]
+    assert _highlights(checks)[-1].delta == Fraction(1, 20)
+
+
+@pytest.mark.parametrize("half", ["always X", "always Y_k"])
+def test_the_couplings_row_is_false_if_either_half_is(finished, half):
+    checks = [replace(c, status="violated") if half in c.statement else c for c in finished[1][3]]
+    assert _highlights(checks)[0].status == "violated"
 
 
 def test_the_three_subjects_are_counted_apart(finished, report):

@@ -92,6 +92,13 @@ def test_claim_5_is_about_the_joint_law_not_pairs(plant):
     assert_violated(exact.Sweep.every(exact.DEFAULT_LENGTH_3).third(), "5", "Y_k")
 
 
+def test_the_default_run_sees_a_fault_that_takes_five_items(plant):
+    plant((DRAW, PARITY[1].replace("4 == 3", "5 == 4").replace("3))", "3, 4))")))
+    plan = Plan([])
+    plan.add_every_stream(None)
+    assert [bool(violated(sweep.third())) for sweep in plan.sweeps_3] == [False, True]
+
+
 def from_the_default_run(claim, part, index):
     """A claim's checks on one entry of the default plan, all of which the shipped code passes."""
     sampler = Sampler(Random(1))

@@ -36,6 +36,7 @@ def test_the_exact_chance_of_a_false_alarm_is_within_alpha(rate):
         (110, 10**4, 0.01, "unresolved"),
         (200, 10**4, 0.01, "violated"),
         (0, 10**4, 1, "vacuous"),
+        (1, 4, 0.9999, "unresolved"),  # Not even 4 in 4 would violate it.
     ],
 )
 def test_a_bound_holds_only_above_the_whole_interval(events, n, bound, status):
@@ -53,6 +54,8 @@ def test_an_equality_needs_a_narrow_interval(events, n, status):
 def test_two_sampled_rates_need_separate_intervals():
     statuses = [JUDGE.no_likelier("", events, 1000, 500, 1000).status for events in (200, 480, 800)]
     assert statuses == ["holds", "unresolved", "violated"]
+    statuses = [JUDGE.no_likelier("", 200, 1000, others, 1000).status for others in (999, 1000)]
+    assert statuses == ["unresolved", "vacuous"]
 
 
 @pytest.mark.parametrize(
@@ -83,8 +86,9 @@ def test_the_planned_trials_resolve_their_bound(bound):
     assert JUDGE.at_most("", 0, trials_to_resolve(bound), bound).status == "holds"
 
 
-def test_bad_is_vacuous_where_the_stream_is_too_short_for_it():
-    checks = check_claims("a", thresh=1, trials=200, seed=1).checks
+@pytest.mark.parametrize(("stream", "thresh"), [("a", 1), ("aaaab", 2)])
+def test_bad_is_vacuous_where_the_stream_is_too_short_for_it(stream, thresh):
+    checks = check_claims(stream, thresh=thresh, trials=200, seed=1).checks
     assert {check.status for check in checks if check.claim == "bad"} == {"vacuous"}
 
 

@@ -38,6 +38,11 @@ def test_the_screen_says_vacuous_where_it_is_so(cli):
     assert "vacuous at the paper's T" in cli("claims", "--stream", "a,b", *QUICK).out
 
 
+def test_the_screen_shows_the_thresh_that_was_asked_for(cli):
+    out = cli("claims", "--stream", ",".join(map(str, range(300))), "--thresh", 128, *QUICK).out
+    assert "40 simulated runs" in out.partition("Theorem 2: ")[2]
+
+
 def test_each_claim_is_printed_before_the_next_is_begun(cli, capsys, monkeypatch):
     before = []
 

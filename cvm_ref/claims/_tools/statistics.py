@@ -47,9 +47,9 @@ class Judge:
         bound: Fraction | float,
         log10_computed: float | None = None,
     ) -> Check:
-        """A rate holds when its whole interval is within the bound."""
+        """A rate holds when its whole interval is within the bound, and need not have been."""
         low, high = interval(events, n, ALPHA)
-        status = self._status(low > bound, bound >= 1, high <= bound)
+        status = self._status(low > bound, bound >= 1, high <= bound < interval(n, n, ALPHA)[0])
         check = self._check(statement, events, n, "≤", bound, status, (low, high))
         return replace(check, log10_computed=log10_computed)
 
@@ -66,7 +66,8 @@ class Judge:
         """Two rates, each from its own runs. It holds when their intervals are in order."""
         low, high = interval(events, n, ALPHA / 2)
         other_low, other_high = interval(others, of, ALPHA / 2)
-        status = self._status(low > other_high, False, high <= other_low)
+        could_fail = other_high < interval(n, n, ALPHA / 2)[0]
+        status = self._status(low > other_high, others == of, high <= other_low and could_fail)
         check = self._check(statement, events, n, "≤", others / of, status, (low, high))
         detail = f"the bound is sampled too: [{other_low:.3g}, {other_high:.3g}]"
         return replace(check, detail=check.detail or detail)

@@ -16,6 +16,7 @@ from cvm_ref.paper.coins import HALF
 from cvm_ref.paper.thresh import threshold
 from cvm_ref.simulate.examples import KINDS, example
 
+FEW_RUNS: Final = 4
 _MOST: Final = Fraction(9, 10)
 _QUARTER: Final = Fraction(1, 4)
 _TRANSCRIBED_ITEMS: Final = 10**5  # How much of a stream the line-for-line code reads.
@@ -46,14 +47,16 @@ class Plan:
         self.epsilons = sorted({*self.epsilons, HALF, _MOST})
         self.sweeps.insert(0, Sweep.every(longest or DEFAULT_LENGTH))
         self.sweeps_3.insert(0, Sweep.every(longest or DEFAULT_LENGTH_3, claim5.EXACT_UP_TO))
+        if longest is None:  # Items can be independent in fours, and not in fives.
+            self.sweeps_3.append(Sweep([Stream.spelled(range(claim5.EXACT_UP_TO))]))
 
     def add_full_size(
         self, sampler: Sampler, stream: Stream, thresh: int, epsilon: Fraction
     ) -> None:
-        """Four runs confirm no bound, but a gross fault violates one as small as these."""
+        """So few runs confirm no bound, but a gross fault violates one as small as these."""
         # On 10^5 distinct items, the second reaches level 11.
         settings = Setting(stream, thresh, epsilon), Setting(stream, 64, _MOST)
-        self.full_size += [sampler.transcribed(at, 4) for at in settings if at.samples]
+        self.full_size += [sampler.transcribed(at, FEW_RUNS) for at in settings if at.samples]
 
     def add_steps(self, stream: Stream, thresh: int | None) -> None:
         self.lockstep.append(Setting(stream, min(thresh or stream.F0 // 4 + 2, 32), HALF))

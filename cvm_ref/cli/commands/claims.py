@@ -23,7 +23,7 @@ def command(
     delta: opt.Delta = opt.DELTA,
     thresh: opt.Thresh = None,
     trials: Annotated[
-        int | None, Option(metavar="N", parser=opt.count, help="Runs for each statistical check.")
+        int | None, Option(metavar="N", parser=opt.count, help="Runs for each simulated check.")
     ] = None,
     seed: opt.Seed = None,
     exhaustive: Annotated[
