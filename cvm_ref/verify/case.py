@@ -8,7 +8,7 @@ from typing import Final, Literal, TypeAlias
 
 Stream: TypeAlias = tuple[int | str, ...]
 Accuracy: TypeAlias = tuple[float, float]  # ε and δ.
-Relation: TypeAlias = Literal["=", ">", "impossible"]
+Relation: TypeAlias = Literal["=", ">", "impossible", "mean"]
 
 BOTTOM: Final = -1.0  # ⊥ among the outputs, so that they can be sorted.
 SHORT: Final = 12  # Items. A stream this short is written out, and its law is enumerated.

@@ -316,11 +316,12 @@ def test_a_script_that_fails_on_import_is_given_the_cure(cli, tmp_path, line, cu
     [
         "__import__('itertools').takewhile(lambda line: len(line) < 2**16, sys.stdin)",
         "iter(lambda: sys.stdin.readline(2**16), '')",
+        "(line for line in sys.stdin if len(line) < 2**16 or __import__('time').sleep(600))",
     ],
 )
 def test_a_command_that_stops_at_a_long_line_is_given_the_cure(cli, lines):
     reader = READER.replace("sys.stdin", lines)
-    result = cli("verify", "--effort", 1, *command(targets.AT_LEAST, reader))
+    result = cli("verify", "--effort", 1, "--timeout", 5, *command(targets.AT_LEAST, reader))
     assert result.refused("140,005 bytes, more than any that it has answered")
 
 

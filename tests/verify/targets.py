@@ -334,6 +334,9 @@ FAULTY = {
     "the same, one smaller": Faulty(
         larger(edited(KNUTH, "p = B.pop", "B.pop"), -1), "evicted", effort=4
     ),
+    "the same, and larger": Faulty(
+        hidden(larger(edited(KNUTH, "p = B.pop", "B.pop"))), "evicted", effort=6
+    ),
     "D forgets p on skipping": Faulty(
         edited(KNUTH, "p = u", "pass"), "new u is the largest", "unknown", 4
     ),
@@ -343,6 +346,11 @@ FAULTY = {
         "unknown",
         4,
         280,
+    ),
+    "D's results are a float's last digit apart": Faulty(
+        edited(KNUTH, "len(B) / p", "len(B) if p == 1 else 1999.5 + random.random() * 1e-11"),
+        None,
+        effort=4,
     ),
     "D never lowers p": Faulty(
         edited(KNUTH, "p = u", "pass", "p = B.pop", "B.pop"), "never be lowered", effort=3
@@ -428,6 +436,12 @@ FAULTY = {
     ),
     # No known law, and no bias that these rounds can show. Some are sound, and some are not.
     "thins before the next item": Faulty(LATE, None, "unknown", 5),
+    "a buffer two larger": Faulty(larger(RETRY, 2), None, "unknown"),
+    "a buffer of at least 16": Faulty(built_in(RETRY, "max(thresh, 16)"), None, "unknown"),
+    "results near the largest float": Faulty(
+        hidden(paper(RESULT, "return len(X) if p == 1 else 1e300 * random.random()")),
+        "first thinning",
+    ),
     "repeats are skipped": Faulty(
         paper(LOOP, "for item in dict.fromkeys(stream):"), None, "unknown"
     ),
@@ -449,7 +463,7 @@ FAULTY = {
         paper(THIN, f"set(sorted(X)[: sum({KEEP} for _ in X)])"), "line 3"
     ),
     "off by a millionth": Faulty(
-        paper(RESULT, RESULT + " * (1 + 1e-6 * (p < 1))"), "and 9", "unknown"
+        paper(RESULT, RESULT + " * (1 + 1e-6 * (p < 1))"), "first thinning", "unknown"
     ),
     "⊥ too soon": Faulty(paper(LINE_8, "if len(X) >= thresh - 1: return None"), "⊥", "unknown"),
     "D is 1% high": Faulty(

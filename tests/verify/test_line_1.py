@@ -2,7 +2,7 @@
 
 import pytest
 
-from cvm_ref import threshold
+from cvm_ref import FAIL, threshold
 from cvm_ref.verify import verify
 from tests.verify import targets
 from tests.verify.targets import AT_LEAST, PAPER, SOUND, by_accuracy, function, hidden
@@ -34,7 +34,8 @@ def test_a_pass_says_what_it_could_not_see():
     assert (usual.matches, usual.also_fits, hasty.passed) == ("1", ("2", "retry"), True)
     usual, hasty = (" ".join(str(report).split()) for report in (usual, hasty))
     assert "cannot tell it from Algorithm 2 or retry" in usual
-    assert "never held fewer than 84 items" in usual
+    assert "smallest buffer judged held 84 items" in usual
+    assert "such as one above 53 times the buffer" in usual
     assert "let the adapter take thresh" in usual
     assert "at each thinning would have been seen" in usual
     assert "and even one item too many" in hasty
@@ -117,18 +118,22 @@ def test_a_fault_shows_without_a_look_at_the_coins(source, rule, effort, fault, 
     [
         ("thresh > 700 and len(set(stream)) > thresh + 50", "10**9", "biased"),
         ("len(set(stream)) == thresh + 17", "0", "biased"),
+        ("len(set(stream)) == thresh + 50 == 200", "400", "biased"),
+        ("len(set(stream)) == thresh + 130 == 280", "80", "biased"),
+        ("len(set(stream)) == thresh + 50 == 200", "FAIL", "unknown"),
         ("len(set(stream)) == 77", "78", "miscount"),
         ("len(set(stream)) == thresh + 17 and not next(calls)", "0", "unknown"),
     ],
-    ids=["in a large buffer", "at one F0", "at one F0 with room", "once"],
+    ids=["in a large buffer", "at one F0", "doubled", "a third", "⊥", "with room", "once"],
 )
 def test_a_wild_result_never_passes_wherever_it_was_seen(when, result, fault):
     source = targets.paper(
-        *targets.before("import itertools; calls = itertools.count()"),
+        *targets.before("import itertools; from cvm_ref import FAIL; calls = itertools.count()"),
         *(targets.RESULT, f"return {result} if {when} else len(X) / p"),
     )
     report = judge(by_accuracy(source), effort=4)
-    assert (report.fault, report.witness.output, report.hint) == (fault, eval(result), None)
+    wrong = FAIL if result == "FAIL" else eval(result)
+    assert (report.fault, report.witness.output, report.hint) == (fault, wrong, None)
 
 
 def test_a_crash_on_long_streams_leaves_the_verdict_to_short_ones():

@@ -50,8 +50,10 @@ def test_a_fault_at_another_rate_is_held_against_that_rate():
         (targets.KNUTH, 50, "knuth-d", None),
         (keeping(PAPER, 0.75), 64, "1", 0.75),
         (subset(0.75), 64, "half", 0.75),
+        (keeping(targets.RETRY, 0.9), 16, "retry", 0.9),  # It often thins twice at once.
+        (keeping(PAPER, 0.9), 6, "1", 0.9),  # It nearly always outputs ⊥.
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_built_in_buffer_is_found(source, size, matches, keep):
     report = verify(function(built_in(source, size)), seed=1, effort=2 if size < 1000 else 1)
@@ -76,7 +78,7 @@ def test_a_buffer_is_not_called_built_in_if_any_line_obeys_thresh():
     )
     at_line_8 = verify(function(source), seed=1, effort=4)
     witness = at_line_8.witness
-    assert (at_line_8.verdict, witness.thresh, witness.buffer) == ("differs", 2, 100)
+    assert (at_line_8.verdict, witness.thresh, witness.buffer) == ("differs", 24, 100)
 
 
 def test_a_rate_that_line_7_does_not_follow_is_not_blamed_on_line_8():
@@ -89,6 +91,26 @@ def test_a_fault_is_found_at_the_built_in_size():
     report = verify(function(built_in(targets.SPARES, 20)), seed=1, effort=8)
     assert (report.fault, report.fixed_buffer, report.witness.thresh) == ("biased", 20, 20)
     assert "is spared" in report.hint
+
+
+@pytest.mark.parametrize(
+    "edits",
+    [("p *= 0.9", "p *= 0.9; X = set(list(X)[1:])"), ("X.discard(item)", "pass")],
+    ids=["an item is lost at each thinning", "no line 3"],
+)
+def test_a_buffer_in_which_algorithm_1_would_fail_leaves_a_bias_no_room(edits):
+    source = built_in(edited(keeping(targets.RETRY, 0.9), *edits), 8)
+    report = verify(function(source), seed=1, effort=6)
+    witness = report.witness
+    assert (report.fault, report.fixed_buffer, witness.relation) == ("biased", 8, "mean")
+    assert witness.expected == len(set(witness.stream)) != pytest.approx(witness.observed, rel=0.1)
+    assert f"expected   a mean of {witness.expected}\n" in str(report)
+
+
+def test_a_wild_result_in_a_small_buffer_is_tried_again():
+    source = built_in(returning(PAPER, "10**9 if len(set(stream)) == 100 else {}"), 64)
+    report = verify(function(source), seed=1, effort=4)
+    assert (report.fault, report.witness.output, report.hint) == ("biased", 10**9, None)
 
 
 @pytest.mark.parametrize("size", ["max(thresh, 100)", "10**6"])

@@ -22,6 +22,7 @@ from cvm_ref.verify.case import BOTTOM, Case
 from cvm_ref.verify.deciding import by_accuracy, inputs
 from cvm_ref.verify.deciding.bias import find_bias
 from cvm_ref.verify.deciding.evidence import Evidence
+from cvm_ref.verify.deciding.own_size import MOST_ODD
 from cvm_ref.verify.sound.events import Observation, compare, detects
 from cvm_ref.verify.sound.lines import Lines, law_of
 from cvm_ref.verify.sound.models import discrete, model_for
@@ -84,12 +85,9 @@ def test_impossible_outputs_count_together():
 
 def test_no_plan_has_more_probes_than_the_false_alarm_rate_is_divided_among():
     certain = len(inputs.certain_cases_at(strings=True)) + 1
-    filled = [
-        (inputs.Setting(m, (0.8, 0.5)), 281) for m in range(1000, 11000, 1000)
-    ]  # And a wild one.
-    assert (
-        certain + max(len(inputs.sampled_cases()), len(by_accuracy.plan_for(filled))) <= MOST_PROBES
-    )
+    filled = [(inputs.Setting(m, (0.8, 0.5)), 281) for m in range(1000, 10000, 1000)]
+    own_size = len(by_accuracy.plan_for(filled)) + MOST_ODD
+    assert certain + max(len(inputs.sampled_cases()), own_size) <= MOST_PROBES
 
 
 @pytest.mark.parametrize("stream", [(0, 1, 2, 3, 4), (0, 1, 2, 0, 3, 1), (0, 1, 1, 2, 3, 3)])

@@ -4,39 +4,48 @@ Doubt goes to the target: ⊥ counts as whichever number suits it, and rounding 
 """
 
 from math import log, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
 from cvm_ref.verify.budget import FALSE_ALARM, MOST_PROBES
 from cvm_ref.verify.case import BOTTOM, SHORT, Case, show
 from cvm_ref.verify.deciding.evidence import Evidence
-from cvm_ref.verify.sound.events import Observation
+from cvm_ref.verify.sound.events import Finding, Observation
 from cvm_ref.verify.sound.models import Floats
 
 _STAKES = 2.0 ** -np.arange(10)
 # Betting against the mean F0 multiplies a stake by this with no more than the chance allowed for
 # each input, side and stake, however often the sample is looked at (Ville's inequality).
-_WINNINGS = log(2 * MOST_PROBES * len(_STAKES) / (0.5 * FALSE_ALARM))
+_WINNINGS = log(2 * MOST_PROBES * len(_STAKES) / (0.05 * FALSE_ALARM))
 _FEWEST_RUNS = 64
+_HUGE = 1e100  # A larger result counts as this, so that its square is a float.
 
 
-def find_bias(evidence: Evidence) -> str | None:
-    """The smallest input with a wrong mean, in words."""
+class Bias(NamedTuple):
+    case: Case
+    finding: Finding
+    words: str
+
+
+def find_bias(evidence: Evidence) -> Bias | None:
+    """The smallest input with a wrong mean."""
     random = [(t.case, evidence.seen[t]) for t in evidence.trials() if not t.case.roomy]
     # A low mean could be made up by rare large results, so it counts only if they were not seen.
     steady = not any(_share_over_cap(case, seen) > 0.02 for case, seen in random if not seen.exact)
     for case, seen in random:
         if _too_high(case, seen) or ((steady or seen.exact) and _too_low(case, seen)):
-            mean = _mean(seen)[0]
+            mean, F0 = _mean(seen)[0], case.distinct
+            short = mean > F0 and (seen.omitted > 0 or max(seen.weights) > _HUGE)
             stream = show(case.stream) if len(case.stream) <= SHORT else "a stream"
             how = "" if seen.exact else f"over {seen.runs:,} runs "
             how += "without ⊥ " * (BOTTOM in seen.weights)
-            digits = next((n for n in range(3, 15) if float(f"{mean:.{n}g}") != case.distinct), 3)
-            return (
-                f"is biased: on {stream} with F0 = {case.distinct:,} and "
-                f"{case.given}, its mean {how}is "
-                f"{float(f'{mean:.{digits + 1}g}'):,.15g}"
+            digits = next((n for n in range(3, 15) if float(f"{mean:.{n}g}") != F0), 3)
+            words = (
+                f"is biased: on {stream} with F0 = {F0:,} and {case.given}, its mean {how}is "
+                f"{'about ' * short}{float(f'{mean:.{digits + 1}g}'):,.15g}{' or more' * short}"
             )
+            return Bias(case, Finding("mean", F0, F0, (F0, F0), mean, seen.runs), words)
     return None
 
 
@@ -53,7 +62,7 @@ def suspects(evidence: Evidence) -> set[Case]:
 
 def _arrays(seen: Observation) -> tuple[Floats, Floats]:
     values, weights = np.array(list(seen.weights.items()), dtype=float).T
-    return values.clip(max=1e100), weights
+    return values.clip(max=_HUGE), weights
 
 
 def _mean(seen: Observation) -> tuple[float, float]:

@@ -44,10 +44,10 @@ def judge(examination: Examination, expect: str | None) -> Outcome:
         plan += plan_for(filled)
         outcome = seeded_alike(examination, setting.distinct(setting.m, full))
     if outcome is None:
-        wild = own_size.sweep(examination, searches, *filled[0]) if filled else None
+        oddest = own_size.sweep(examination, searches, *filled[0]) if filled else []
         # A size that is enough for one algorithm is no fault while the target may be that one.
         doubted = partial(_unproved, searches)
-        outcome = own_size.judge(examination, filled, plan, wild, expect, doubted)
+        outcome = own_size.judge(examination, filled, plan, oddest, expect, doubted)
     outcome.threshold = line_1.fit(searches, outcome.candidate)
     if outcome.fault is None:
         _judge_sizes(examination, outcome, searches)

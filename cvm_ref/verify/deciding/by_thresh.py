@@ -97,7 +97,7 @@ def _built_in(
         # thresh must be ignored at every line, not only at line 5.
         *((replace(setting.distinct(2 * full, full, 2), asked=n), 32) for n in (2, _HIGH)),
     ]
-    wild = own_size.sweep(examination, searches, setting, full)
-    outcome = own_size.judge(examination, [(setting, full)], plan, wild)
+    oddest = own_size.sweep(examination, searches, setting, full)
+    outcome = own_size.judge(examination, [(setting, full)], plan, oddest)
     outcome.fixed_buffer = full + outcome.candidate.offset
     return outcome

@@ -113,6 +113,7 @@ class Evidence:
         real = len({v for trial in plain for v in self.seen[trial].weights if v % 1}) > 40
         walked = any(trial.exact for trial in plain)
         likely = [c for c in self.candidates if (not walked if c.name == "knuth-d" else not real)]
+        likely = [c for c in likely if not (real and c.rounding)]
         return min(likely or self.candidates, key=remoteness).family
 
     def witness(self) -> tuple[Candidate, Trial, Finding]:

@@ -86,7 +86,7 @@ def hint(evidence: Evidence, nearest: Candidate, biased: bool) -> str | None:
         return _miscounted(miscount[0].case, evidence.seen[miscount[0]].weights)
     return (
         _known_fault(evidence, nearest)
-        or _telltale(evidence, nearest)
+        or _telltale(evidence, nearest, biased)
         or _place(evidence, nearest, biased)
     )
 
@@ -183,7 +183,7 @@ def _knuth_sample(full: _Full, stream: Stream, s: int) -> Floats:
     return np.sort([run(draw) for _ in range(8_192 if len(stream) < 10 else 512)])
 
 
-def _telltale(evidence: Evidence, nearest: Candidate) -> str | None:
+def _telltale(evidence: Evidence, nearest: Candidate, biased: bool) -> str | None:
     """Outputs that give a fault away by their values alone."""
     full = {
         trial.case: seen.weights
@@ -202,8 +202,8 @@ def _telltale(evidence: Evidence, nearest: Candidate) -> str | None:
                 f"Algorithm D: u takes only {steps:,} values, so pairs tie and p cannot get small "
                 "enough. Draw u with 32 bits or more."
             )
-    elif nearest.whole:
-        for odd in (v for outputs in full.values() for v in outputs if v % 2 and v != BOTTOM):
+    elif nearest.whole and biased:  # Otherwise it may keep at a rate that was not found.
+        for odd in (v for c in full for v in full[c] if v % 2 and v not in (BOTTOM, c.distinct)):
             return (
                 f"lines 7 and 9: it gave {odd:.10g}, which is not |X|/p for any p = 2^-k below 1."
             )
@@ -214,10 +214,10 @@ def _grids(full: Mapping[Case, Mapping[float, float]], nearest: Candidate) -> It
     """Without repeats Algorithm D outputs s/p. The steps in [0, 1], if every p lies on one."""
     for case, outputs in full.items():
         if not case.repeats and len(outputs) >= 24:
-            p = np.sort([(case.thresh + nearest.offset) / v for v in outputs if v > 0])
-            steps = round(1 / np.diff(p).min())
+            p = np.sort([(case.thresh + nearest.offset) / v for v in outputs if v > 1])
+            steps = round(1 / np.diff(p).min(initial=1).clip(2**-18))
             places = (p - p[0]) * steps
-            if steps <= 2**17 and abs(places - places.round()).max() < 0.01:
+            if 1 < steps <= 2**17 and abs(places - places.round()).max() < 0.01:
                 yield steps
 
 
@@ -229,6 +229,8 @@ def _place(evidence: Evidence, nearest: Candidate, biased: bool) -> str | None:
     # With a bias, frequent ⊥ may be no more than the effect of a wrong coin at line 6.
     if not biased and finding.output == BOTTOM and finding.observed > finding.expected:
         return "lines 6 and 8: ⊥ is output only when line 6 drops nothing."
+    if set(evidence.seen[trial].weights) == {case.distinct}:
+        return None  # It may not have thinned at all.
     if paper and not case.repeats and past <= (0 if case.small else 2):
         return "lines 5–9: a stream that ends at the first thinning already differs."
     if not biased:

@@ -38,7 +38,7 @@ def find_rates(
         case = stream_of(extra)
         runs = min(max(2_000_000 // len(case.stream), 32), 256 if extra > 2 else 4_096)
         (outputs,) = examination.run([(case, 32)])
-        if len(outputs) < 2 and extra == 12:
+        if len(outputs) < 2 and BOTTOM not in outputs and extra == 12:
             return []
         if len(outputs) > 2 and {v % 4 for v in outputs if v != BOTTOM} == {0, 2}:
             return []  # The rate is 1/2.
@@ -70,7 +70,8 @@ def _likeliest(outputs: Counter[float], case: Case, subset: Candidate) -> list[C
     scores = {
         guess: _score(guess, values, counts, case.distinct, buffer)
         for guess in guesses
-        if guess.defined(case.thresh) and (guess.rounding is None or proved(guess))
+        if guess.defined(case.thresh)
+        if proved(guess) or (guess.rounding is None and guess.keep <= 0.99)
     }
     ranked = sorted(scores, key=lambda guess: -scores[guess])
     best = ranked[0]
@@ -109,14 +110,18 @@ def _score(guess: Candidate, values: Floats, counts: Floats, n: int, buffer: int
         error = np.where(held / f > values + edge + _TIE, 2.0, 0.0)
     if guess.name == "half":
         held, n = held - round(f * buffer), n - buffer
-    else:
-        spread = np.cov(held, aweights=counts, ddof=0) / (n * f * (1 - f))
-        if not 0.4 < spread < 1 + 9 / sqrt(counts.sum()):
-            return -inf
     logs = log_binomial(held.clip(0, n), n, f)
     fits = (error <= 1) & (held >= 0) & (held <= n) & (logs > _UNLIKELY - log(n) / 2)
+    # In a small buffer line 6 often keeps everything, and may then be repeated.
+    again = min(1.2 * f**n, 0.8) if guess.name == "1" and n <= buffer + 1 else 0
     twice = guess.rounding and len(set(held[fits])) < fits.sum()  # One |X| has one result.
-    if twice or counts @ fits < 0.97 * counts.sum():
+    if twice or counts @ fits < (0.97 - again) * counts.sum():
+        return -inf
+    z, weights = (held[fits] - n * f) / sqrt(n * f * (1 - f)), counts[fits]
+    spread = np.cov(z, aweights=weights, ddof=0)
+    if guess.name == "1" and not 0.4 * (1 - again) < spread < 1 + 9 / sqrt(counts.sum()):
+        return -inf
+    if guess.name == "half" and abs(np.average(z, weights=weights)) > 3:
         return -inf
     score = counts @ np.where(fits, logs - error, 2 * _UNLIKELY)
     return float(score) - 2 * log(guess.keep.denominator) - (guess.rounding is not None)

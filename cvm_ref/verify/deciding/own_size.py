@@ -1,36 +1,52 @@
 """Examines a target at the buffer size that it chose: from ε and δ, or once and for all."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import sqrt
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from cvm_ref.verify.case import BOTTOM, Batch, Case
+from cvm_ref.verify.deciding.bias import find_bias
 from cvm_ref.verify.deciding.buffer_size import Search
 from cvm_ref.verify.deciding.hints import unproved_rate
 from cvm_ref.verify.deciding.inputs import LONGEST, Setting
 from cvm_ref.verify.deciding.keep_rate import find_rates, proved
 from cvm_ref.verify.deciding.rounds import Examination
-from cvm_ref.verify.deciding.verdict import Outcome, against_the_paper, conclude
+from cvm_ref.verify.deciding.verdict import Outcome, against_the_paper, conclude, witness_of
 from cvm_ref.verify.running.runner import RunError
 from cvm_ref.verify.sound.relatives import PAPER, Candidate, as_measured, spellings
 
 _SWEPT_ITEMS = 600_000
+# In units of F0/√thresh, of which a sound target's standard deviation is at most about 1.4.
+_ODD, _WILD = 3, 14
+MOST_ODD: Final = 3
 
 
-class Wild(NamedTuple):
-    """A result that turned up on the way, and that no known law comes near."""
+class Odd(NamedTuple):
+    """A result that turned up on the way, and is far enough from F0 to be tried again."""
 
     case: Case
     output: float
     outputs: Counter[float]
 
+    @property
+    def off(self) -> float:
+        return abs(self.output / self.case.distinct - 1) * sqrt(self.case.thresh)
+
+    @property
+    def wild(self) -> bool:
+        """Whether no known law comes near it even once. A small buffer has tails too heavy."""
+        if self.output == BOTTOM:
+            return self.case.thresh >= 400  # At the rate 0.92, ⊥ is less rare.
+        far = self.output < self.case.distinct / 4 or self.off > _WILD
+        return far and self.case.thresh >= 128
+
 
 def sweep(
     examination: Examination, searches: Sequence[Search], setting: Setting, full: int
-) -> Wild | None:
-    """Run each F0 up to twice the buffer once, and look again at all that the searches saw."""
+) -> list[Odd]:
+    """Run each F0 up to twice the buffer once. The oddest results, of these and the searches."""
     top = min(2 * full, setting.m)
     step = 1 + top * (setting.m if setting.accuracy else full) // _SWEPT_ITEMS
     cases = [setting.distinct(F0, full) for F0 in range(1, top + 1, step)]
@@ -44,42 +60,41 @@ def sweep(
         for F0, outputs in search.outputs.items()
         if search.full is not None and search.full <= F0
     ]
-    return next((wild for pair in seen for wild in _wild(*pair)), None)
-
-
-def _wild(case: Case, outputs: Counter[float]) -> Iterator[Wild]:
-    """Those ten standard deviations off, or under F0/4. A small buffer has tails too heavy."""
-    F0, reach = case.distinct, 14 * case.distinct / sqrt(case.thresh)
-    for output in outputs if case.thresh >= 128 and not case.roomy else ():
-        far = output < F0 / 4 or abs(output - F0) > reach
-        if case.thresh >= 400 if output == BOTTOM else far:  # At the rate 0.92, ⊥ is less rare.
-            yield Wild(case, output, outputs)
+    results = [Odd(case, v, outputs) for case, outputs in seen if not case.roomy for v in outputs]
+    results.sort(key=lambda odd: (not odd.wild, -odd.off))
+    return [odd for odd in results[:MOST_ODD] if odd.off > _ODD]
 
 
 def judge(
     examination: Examination,
     filled: Sequence[tuple[Setting, int]],
     plan: Batch,
-    wild: Wild | None,
+    oddest: Sequence[Odd],
     expect: str | None = None,
     doubted: Callable[[Candidate], bool] = lambda _: False,
 ) -> Outcome:
     """The verdict, given the least inexact F0 in each setting. The first has most room."""
-    if wild:
-        plan = [*plan, (replace(wild.case, each_round=16), 64)]
+    added = {odd.case for odd in oddest} - {case for case, _ in plan}
+    plan = [*plan, *((replace(odd.case, each_round=32), 64) for odd in oddest)]
     rate = _examine(examination, filled, plan, expect)
     evidence = examination.evidence
     if evidence.leader():
         evidence.candidates = sorted(evidence.candidates, key=doubted)
     outcome = conclude(examination, plan)
+    match = outcome.candidate
     if outcome.fault == "unknown" and rate:
         outcome.hint = unproved_rate(rate)
-    elif outcome.fault is None and wild:
+    elif outcome.fault:
+        if all(trial.case in added for trial, _ in evidence.against(match)):
+            outcome.hint = None  # A fault on these inputs alone points to no line.
+    # Where ⊥ is common Algorithm 1's family may do almost anything, and no larger buffer is had.
+    elif match.name in PAPER and (bias := find_bias(evidence)):
+        outcome.fault, outcome.reason, outcome.also_fits = "biased", bias.words, []
+        outcome.witness = witness_of(examination, match, bias.case, bias.finding, {})
+    elif oddest and oddest[0].wild:
         outcome.fault, outcome.also_fits = "unknown", []
         outcome.reason = "gave a result that no law known to verify comes near, but not often"
-        outcome.witness = against_the_paper(examination, *wild)
-    elif wild and outcome.witness and outcome.witness.stream == wild.case.stream:
-        outcome.hint = None  # A fault on this input alone points to no line.
+        outcome.witness = against_the_paper(examination, *oddest[0])
     return outcome
 
 

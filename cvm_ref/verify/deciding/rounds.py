@@ -36,7 +36,7 @@ class Examination:
         self.runner, self.evidence = runner, Evidence(AS_ASKED, seed)
         self.notes: list[str] = []
         self.crashes: list[RunError] = []  # On long streams. They rule out a pass.
-        self.effort, self.cut_short, self.exact = 0, False, False
+        self.effort, self.cut_short, self.exact, self._escape = 0, False, False, False
         self.seed, self._seconds, self.progress = seed, seconds, progress
         self._timed, self._last = effort is None, effort or USUAL_EFFORT
         self._started, self._cpu, self._batches = time.monotonic(), runner.cpu, 0
@@ -148,10 +148,11 @@ class Examination:
 
     def walk(self, certain: Sequence[Case]) -> None:
         """Find the target's exact law on tiny inputs, if it takes its coins from `random`."""
-        if escape := self._walk_all(certain):
+        if not self._escape and (escape := self._walk_all(certain)):
             self.begin(self.evidence.candidates)
             self.notes.append(f"Its coin paths cannot be walked: {escape}.")
-        self.exact = not escape
+            self._escape = True
+        self.exact = not self._escape
 
     def _walk_all(self, certain: Sequence[Case]) -> str:
         waiting, cost = [*certain, *walked_cases()], 0.0

@@ -67,7 +67,7 @@ def conclude(examination: Examination, plan: Batch, size_fault: str | None = Non
     elif size_fault:
         fault, reason = "buffer", size_fault
     elif bias := find_bias(evidence):
-        fault, reason = "biased", bias
+        fault, reason = "biased", bias.words
     elif finding.output == BOTTOM and finding.observed > finding.expected:
         fault, reason = "unknown", "outputs ⊥ more often than any law that verify knows"
     else:

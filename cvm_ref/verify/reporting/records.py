@@ -21,7 +21,8 @@ class Witness:
     algorithm: str  #: The nearest sound algorithm, which `expected` is about.
     buffer: int  #: That algorithm's buffer size: thresh, or one away from it.
     #: The event: the result is equal to `output`, is above it, or is any impossible value, of
-    #: which `output` is an example.
+    #: which `output` is an example. With "mean" there is no event: `output`, `expected` and
+    #: `allowed` hold F0, and `observed` is the mean of the results.
     relation: Relation
     output: float | Fail
     expected: float  #: The event's probability under `algorithm`.

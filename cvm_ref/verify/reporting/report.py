@@ -124,7 +124,7 @@ def _headline(report: Report) -> str:
 def _caveats(report: Report) -> Iterator[str]:
     if report.fault:
         if report.fixed_buffer:
-            yield f"It ignores thresh, and was judged at its own size, {report.fixed_buffer:,}."
+            yield f"It ignores thresh, and has a buffer of about {report.fixed_buffer:,}."
         yield _RISKS[report.fault]
         return
     if report.threshold:

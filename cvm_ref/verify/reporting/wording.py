@@ -29,6 +29,10 @@ def witness_rows(witness: Witness) -> Iterator[tuple[str, str]]:
             often = f" in {round(witness.observed * witness.runs):,} of {witness.runs:,} runs"
         yield "result", f"must return {witness.must_return}, and returned {output}{often}"
         return
+    if witness.relation == "mean":
+        yield "expected", f"a mean of {output}"
+        yield "observed", f"a mean of {witness.observed:.6g}, over {witness.runs:,} sampled runs"
+        return
     event = f"Pr[output {witness.relation} {output}]"
     if witness.relation == "impossible":
         event = f"Pr[an impossible output, such as {output}]"
@@ -103,11 +107,12 @@ def unseen(probes: Sequence[Probe]) -> str:
         return "Anything that happens once the buffer is full."
     # One item too many at a thinning moves a tail by this much, on a stream that ends there.
     one_item = any(p.distinct <= p.thresh + 1 and p.detects <= 0.4 / sqrt(p.thresh) for p in random)
+    depth = max(probe.distinct / probe.thresh for probe in random)
     words = (
-        f"The buffer never held fewer than {min(probe.thresh for probe in random):,} items, so "
+        f"The smallest buffer judged held {min(probe.thresh for probe in random):,} items, so "
         f"any fault that moves each probability by less than {_up(min(p.detects for p in random))} "
         "can pass: one that acts only now and then, as a wrong swap in Algorithm D does, or only "
-        "at an F0 that was not tried"
+        f"at an F0 that was not tried, such as one above {ceil(depth):,} times the buffer"
     )
     if one_item:
         return f"{words}. One item too many or too few at each thinning would have been seen."

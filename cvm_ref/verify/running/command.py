@@ -101,7 +101,7 @@ class CommandRunner:
 
     def _cure(self, case: Case, cause: str) -> str:
         length = len(_line(case))
-        signs = "stopped without an answer", "printed more lines", "too long"
+        signs = "stopped without an answer", "gave no answer", "printed more lines", "too long"
         likely = case.aim == "length" or any(sign in cause for sign in signs)
         if length <= max(self._longest, _LONG_LINE) or not likely:
             return ""
