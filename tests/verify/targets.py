@@ -352,6 +352,7 @@ FAULTY = {
         None,
         effort=4,
     ),
+    "D returns p": Faulty(edited(KNUTH, "len(B) / p", "len(B) if p == 1 else p"), None, effort=4),
     "D never lowers p": Faulty(
         edited(KNUTH, "p = u", "pass", "p = B.pop", "B.pop"), "never be lowered", effort=3
     ),

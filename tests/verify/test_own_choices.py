@@ -107,6 +107,24 @@ def test_a_buffer_in_which_algorithm_1_would_fail_leaves_a_bias_no_room(edits):
     assert f"expected   a mean of {witness.expected}\n" in str(report)
 
 
+@pytest.mark.parametrize(
+    ("keep", "size", "wanted"),
+    [
+        (0.51, 20, ("variant", 0.51, None)),  # Every result is odd at first.
+        (0.9, 8, ("differs", None, "unknown")),  # And not a pass at a wrong rate.
+    ],
+)
+def test_a_cut_result_in_a_small_buffer_is_never_called_wrong(keep, size, wanted):
+    source = built_in(returning(keeping(targets.RETRY, keep), "int({})"), size)
+    report = verify(function(source), seed=2, effort=8 if keep < 0.6 else 5)
+    assert (report.verdict, report.keep, report.fault) == wanted
+
+
+def test_a_target_that_was_seen_to_fail_is_not_named_as_one_that_cannot():
+    source = returning(keeping(targets.RETRY, 0.9), "{} if len(stream) < 40 or p == 1 else None")
+    assert verify(function(built_in(source, 8)), seed=1, effort=3).matches == "no-fail"
+
+
 def test_a_wild_result_in_a_small_buffer_is_tried_again():
     source = built_in(returning(PAPER, "10**9 if len(set(stream)) == 100 else {}"), 64)
     report = verify(function(source), seed=1, effort=4)

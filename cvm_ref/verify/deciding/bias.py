@@ -28,13 +28,14 @@ class Bias(NamedTuple):
     words: str
 
 
-def find_bias(evidence: Evidence) -> Bias | None:
-    """The smallest input with a wrong mean."""
+def find_bias(evidence: Evidence, *, rounded: bool = False) -> Bias | None:
+    """The smallest input with a wrong mean. `rounded` if the target is known to round."""
     random = [(t.case, evidence.seen[t]) for t in evidence.trials() if not t.case.roomy]
     # A low mean could be made up by rare large results, so it counts only if they were not seen.
     steady = not any(_share_over_cap(case, seen) > 0.02 for case, seen in random if not seen.exact)
     for case, seen in random:
-        if _too_high(case, seen) or ((steady or seen.exact) and _too_low(case, seen)):
+        room = 1e-5 * case.distinct + (rounded or _rounding(_arrays(seen)[0]))
+        if _too_high(case, seen, room) or ((steady or seen.exact) and _too_low(case, seen, room)):
             mean, F0 = _mean(seen)[0], case.distinct
             short = mean > F0 and (seen.omitted > 0 or max(seen.weights) > _HUGE)
             stream = show(case.stream) if len(case.stream) <= SHORT else "a stream"
@@ -73,17 +74,17 @@ def _mean(seen: Observation) -> tuple[float, float]:
     return mean, sqrt(np.average((values - mean) ** 2, weights=weights))
 
 
-def _too_high(case: Case, seen: Observation) -> bool:
+def _too_high(case: Case, seen: Observation, room: float) -> bool:
     values, weights = _arrays(seen)
-    most = case.distinct * (1 + 1e-5) + _rounding(values)
+    most = case.distinct + room
     if seen.exact:
         return bool(values.clip(0) @ weights > most)
     return _wins(0.9 * (values.clip(0) / most - 1), weights)
 
 
-def _too_low(case: Case, seen: Observation) -> bool:
+def _too_low(case: Case, seen: Observation, room: float) -> bool:
     values, weights = _arrays(seen)
-    least = case.distinct * (1 - 1e-5) - _rounding(values)
+    least = case.distinct - room
     if seen.exact:
         # The paths left out are the deepest, where results are largest.
         return BOTTOM not in values and bool(values @ weights < least - 30 * sqrt(seen.omitted))

@@ -213,9 +213,9 @@ def _telltale(evidence: Evidence, nearest: Candidate, biased: bool) -> str | Non
 def _grids(full: Mapping[Case, Mapping[float, float]], nearest: Candidate) -> Iterator[int]:
     """Without repeats Algorithm D outputs s/p. The steps in [0, 1], if every p lies on one."""
     for case, outputs in full.items():
-        if not case.repeats and len(outputs) >= 24:
-            p = np.sort([(case.thresh + nearest.offset) / v for v in outputs if v > 1])
-            steps = round(1 / np.diff(p).min(initial=1).clip(2**-18))
+        p = np.sort([(case.thresh + nearest.offset) / v for v in outputs if v > 1])
+        if not case.repeats and len(p) >= 24:
+            steps = round(1 / np.diff(p).min().clip(2**-18))
             places = (p - p[0]) * steps
             if 1 < steps <= 2**17 and abs(places - places.round()).max() < 0.01:
                 yield steps

@@ -112,8 +112,10 @@ def _score(guess: Candidate, values: Floats, counts: Floats, n: int, buffer: int
         held, n = held - round(f * buffer), n - buffer
     logs = log_binomial(held.clip(0, n), n, f)
     fits = (error <= 1) & (held >= 0) & (held <= n) & (logs > _UNLIKELY - log(n) / 2)
-    # In a small buffer line 6 often keeps everything, and may then be repeated.
-    again = min(1.2 * f**n, 0.8) if guess.name == "1" and n <= buffer + 1 else 0
+    # In a small buffer line 6 often keeps everything, and may then be repeated. Rounded results
+    # get no such room, since a wrong rate would then fit them too.
+    repeats = guess.name == "1" and n <= buffer + 1 and not guess.rounding
+    again = min(1.2 * f**n, 0.8) * repeats
     twice = guess.rounding and len(set(held[fits])) < fits.sum()  # One |X| has one result.
     if twice or counts @ fits < (0.97 - again) * counts.sum():
         return -inf

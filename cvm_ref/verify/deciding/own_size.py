@@ -88,7 +88,7 @@ def judge(
         if all(trial.case in added for trial, _ in evidence.against(match)):
             outcome.hint = None  # A fault on these inputs alone points to no line.
     # Where ⊥ is common Algorithm 1's family may do almost anything, and no larger buffer is had.
-    elif match.name in PAPER and (bias := find_bias(evidence)):
+    elif match.name in PAPER and (bias := find_bias(evidence, rounded=bool(match.rounding))):
         outcome.fault, outcome.reason, outcome.also_fits = "biased", bias.words, []
         outcome.witness = witness_of(examination, match, bias.case, bias.finding, {})
     elif oddest and oddest[0].wild:

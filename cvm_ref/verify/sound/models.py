@@ -76,7 +76,7 @@ def model_for(candidate: Candidate, case: Case, runs: int, seed: int) -> Model |
         # Every tail at once, by the Dvoretzky–Kiefer–Wolfowitz inequality.
         error = sqrt(log(2 / _SIMULATION_RISK) / (2 * trials))
         model, omitted = empirical(sample, candidate, noise + gap + error), 0.0
-        model.high[0] = noise + gap
+    model.high[0] = (noise + gap) * (candidate.name in ("1", "no-fail"))  # No other outputs ⊥.
     # A coin that is slightly off makes nothing new possible, unless it refuses an item at p = 1.
     return replace(model, stray=2 * buffer * _NOISE + gap + omitted)
 
