@@ -54,7 +54,7 @@ def firings(runs: Runs) -> Check:
 
 
 def known(runs: Runs) -> Check:
-    return runs.judge("3").equal("Pr[Fail] = exact value", *runs.fail, runs.law("1").fail)
+    return runs.judge("3").equal("Pr[Fail] = exact value", *runs.fail, runs.first_law.fail)
 
 
 def without_repeats(runs: Runs) -> Iterator[Check]:

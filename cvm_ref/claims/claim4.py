@@ -42,7 +42,7 @@ def sampled(runs: Runs) -> Check:
 
 
 def known(runs: Runs) -> Check:
-    chance = runs.law("1").out_of_range(runs.at.stream.F0, runs.at.epsilon)
+    chance = runs.first_law.out_of_range(runs.at.stream.F0, runs.at.epsilon)
     return runs.judge("4").equal("Pr[Error ∩ ¬Fail] = exact value", *runs.error_not_fail, chance)
 
 

@@ -53,5 +53,5 @@ def sampled(runs: Runs) -> Check:
 
 
 def known(runs: Runs) -> Check:
-    chance = runs.law("2").out_of_range(runs.at.stream.F0, runs.at.epsilon)
+    chance = runs.second_law.out_of_range(runs.at.stream.F0, runs.at.epsilon)
     return runs.judge("6").equal("Pr[Error₂] = exact value", *runs.error_2, chance)

@@ -118,5 +118,5 @@ def same_law(runs: Runs, rng: Random) -> Check:
     wrong = sum(
         run(algorithms.algorithm2, at.thresh, at.stream.items, coins).wrong(at) for _ in range(n)
     )
-    chance = runs.law("2").out_of_range(at.stream.F0, at.epsilon)
+    chance = runs.second_law.out_of_range(at.stream.F0, at.epsilon)
     return runs.judge("coupling").equal("Pr[Error₂] when coupled = exact value", wrong, n, chance)

@@ -49,7 +49,7 @@ def sampled(runs: Runs) -> Check:
 
 
 def known(runs: Runs) -> Check:
-    chance = runs.law("1").error(runs.at.stream.F0, runs.at.epsilon)
+    chance = runs.first_law.error(runs.at.stream.F0, runs.at.epsilon)
     return runs.judge("theorem2").equal("Pr[Error] = exact value", *runs.error, chance)
 
 

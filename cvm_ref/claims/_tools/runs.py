@@ -42,9 +42,15 @@ class Runs:
     def second(self) -> Outcomes:
         return Outcomes(self.at, self.sample("2"))
 
-    def law(self, algorithm: str) -> Law:
-        """The exact law of the output, on a short stream."""
-        return exact_law(self.at.stream.items, thresh=self.at.thresh, algorithm=algorithm)
+    # The exact laws of the outputs, on a short stream. Several claims ask for each.
+
+    @cached_property
+    def first_law(self) -> Law:
+        return exact_law(self.at.stream.items, thresh=self.at.thresh, algorithm="1")
+
+    @cached_property
+    def second_law(self) -> Law:
+        return exact_law(self.at.stream.items, thresh=self.at.thresh, algorithm="2")
 
     def judge(self, claim: str) -> Judge:
         return Judge(claim, self.at, self.engine)
