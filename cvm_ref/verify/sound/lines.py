@@ -119,7 +119,7 @@ def _thin(lines: Lines, state: _State, item: int | str) -> Iterator[tuple[_State
 
 
 def log_binomial(k: ArrayLike, n: int, p: ArrayLike) -> NDArray[np.float64]:
-    """ln Pr[Bin(n, p) = k], for 0 ≤ k ≤ n."""
+    """ln Pr[Bin(n, p) = k], for 0 ≤ k ≤ n. Unlike `log_pmf` it takes n = 0, and p = 0 or 1."""
     k, p = np.asarray(k, dtype=float), np.asarray(p, dtype=float)
     ways = gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
     return np.asarray(ways + xlogy(k, p) + xlog1py(n - k, -p))
