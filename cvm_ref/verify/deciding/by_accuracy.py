@@ -12,6 +12,7 @@ from cvm_ref.verify.deciding.hints import NEVER_FIRES
 from cvm_ref.verify.deciding.inputs import Setting
 from cvm_ref.verify.deciding.rounds import Examination
 from cvm_ref.verify.deciding.verdict import Outcome, against_the_paper, seeded_alike
+from cvm_ref.verify.reporting.records import is_short
 from cvm_ref.verify.sound.relatives import Candidate
 
 # Each after the first moves one of ε, δ and m. Large ε and δ keep the buffers small.
@@ -86,7 +87,7 @@ def _judge_sizes(examination: Examination, outcome: Outcome, searches: Sequence[
     """Line 1 is part of the algorithm: a buffer that is too small, or never fills, differs."""
     assert outcome.threshold is not None
     pairs = list(zip(searches, outcome.threshold.sizes, strict=True))
-    if short := [(search, size) for search, size in pairs if line_1.is_short(size)]:
+    if short := [(search, size) for search, size in pairs if is_short(size)]:
         search, size = short[0]
         F0 = search.full or 0
         outcome.reason = (

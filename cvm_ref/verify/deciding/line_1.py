@@ -8,7 +8,7 @@ from typing import Final
 
 from cvm_ref.laws.sizes import chernoff_thresh
 from cvm_ref.verify.deciding.buffer_size import Search
-from cvm_ref.verify.reporting.records import BufferSize, ThresholdFit
+from cvm_ref.verify.reporting.records import BufferSize, ThresholdFit, is_short
 from cvm_ref.verify.sound.relatives import Candidate
 
 _SCALES: Final = {"(12/ε²)": 2, "(12/ε)": 1, "12": 0}
@@ -32,10 +32,6 @@ def fit(searches: Sequence[Search], candidate: Candidate) -> ThresholdFit:
     proved = candidate.name != "knuth-d" and all(map(candidate.defined, filled))
     covered = proved and bool(filled) and not any(map(is_short, sizes))
     return ThresholdFit(covered, _fitting_rule(sizes) if filled else None, sizes)
-
-
-def is_short(size: BufferSize) -> bool:
-    return size.found is not None and size.found < size.needed
 
 
 def ignored(sizes: Sequence[BufferSize]) -> list[str]:

@@ -61,6 +61,10 @@ class BufferSize:
     needed: int  #: The least that a machine-checked proof asks for.
 
 
+def is_short(size: BufferSize) -> bool:
+    return size.found is not None and size.found < size.needed
+
+
 @dataclass(frozen=True)
 class ThresholdFit:
     """How the target turns ε, δ and m into a buffer size, as seen from outside."""

@@ -6,7 +6,7 @@ from math import ceil, floor, log10, sqrt
 
 from cvm_ref.paper.types import FAIL
 from cvm_ref.verify.case import show, show_arguments
-from cvm_ref.verify.reporting.records import Probe, ThresholdFit, Witness
+from cvm_ref.verify.reporting.records import Probe, ThresholdFit, Witness, is_short
 from cvm_ref.verify.sound.relatives import TITLES
 
 
@@ -134,7 +134,7 @@ def threshold_rows(threshold: ThresholdFit, matches: str | None) -> Iterator[tup
         yield "", "Guaranteed: it errs no more often than Algorithm 1, proved at these sizes."
     elif threshold.guaranteed:
         yield "", "Guaranteed: a machine-checked proof covers this algorithm at these sizes."
-    elif any(size.found is not None and size.found < size.needed for size in threshold.sizes):
+    elif any(map(is_short, threshold.sizes)):
         yield "", "Not guaranteed: no proof that verify knows covers these sizes."
     elif matches is None:
         yield "", "Not guaranteed: the proofs are about algorithms that this target is not."
