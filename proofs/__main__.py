@@ -5,7 +5,7 @@ import sys
 import textwrap
 from itertools import groupby
 
-from proofs.check import COQ, NotProvedError, Prover, generated, statements
+from proofs.check import COQ, NotProvedError, Prover, generated, stale, statements
 
 
 def report(theorems: dict[str, list[str]]) -> str:
@@ -18,11 +18,6 @@ def report(theorems: dict[str, list[str]]) -> str:
     lines.append(f"These {len(theorems)} theorems are proved of the source as it stands.")
     lines.append("Together they use these axioms, all from the standard library's real numbers:")
     return "\n".join(lines + [f"  {each}" for each in theorems["Theorem_2"]])
-
-
-def stale() -> list[str]:
-    """The committed translations that are not those of the source."""
-    return [file for file, text in generated().items() if (COQ / file).read_text("utf-8") != text]
 
 
 def main(arguments: list[str] | None = None) -> None:

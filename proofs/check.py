@@ -106,6 +106,12 @@ def generated(source: Source = SHIPPED) -> dict[str, str]:
         raise NotProvedError("translator", str(error)) from None
 
 
+def stale(source: Source = SHIPPED, folder: Path = COQ) -> list[str]:
+    """The committed translations that are not those of the source. This needs no Coq."""
+    fresh = generated(source)
+    return [file for file, text in fresh.items() if (folder / file).read_text("utf-8") != text]
+
+
 def _files(folder: Path) -> dict[str, str]:
     names = re.findall(r"^\S+\.v$", (folder / "_CoqProject").read_text("utf-8"), re.M)
     return {name: (folder / name).read_text("utf-8") for name in names}

@@ -27,7 +27,7 @@ from proofs.check import (
     Prover,
     Source,
     Statement,
-    generated,
+    stale,
     statements,
 )
 
@@ -83,9 +83,8 @@ def rows(claim: str, code: Source = SHIPPED) -> list[Row]:
 @cache
 def _theorems(code: Source, folder: Path) -> dict[str, Statement]:
     """The statements, once each is seen to have a theorem that is about this very source."""
-    for file, text in generated(code).items():
-        if (folder / file).read_text("utf-8") != text:
-            raise NotProvedError(file, "it is not the translation of the source")
+    for file in stale(code, folder):
+        raise NotProvedError(file, "it is not the translation of the source")
     theorems = re.sub(r"\(\*.*?\*\)", "", (folder / "Theorems.v").read_text("utf-8"), flags=re.S)
     stated = statements(folder)
     for name in [*stated, *(name for names in WRITTEN["statements"].values() for name in names)]:

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from proofs.__main__ import stale
-from proofs.check import COQ, SHIPPED, NotProvedError, generated
+from proofs.check import COQ, SHIPPED, NotProvedError, generated, stale
 
 TOP, DEF = "Watch, Watch3\n", "def first_zero_index("
 A13, A17, A19, A36 = "X.discard(a_i)  # A1.3", "p / 2  # A1.7", "p  # A1.9", "Y[k].discard(a_i)"
